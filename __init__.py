@@ -1,0 +1,1 @@
+"""Instrument control, records and certificates for flow calibration labs."""

@@ -1,0 +1,1 @@
+"""Pure numbers: fluid properties, layouts, rules, uncertainty and each procedure's reduction."""

@@ -1,0 +1,1 @@
+"""Job and bench schemas, units, and the examples that `flowrig init` copies."""

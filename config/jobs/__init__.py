@@ -1,0 +1,1 @@
+"""One job schema for each procedure."""

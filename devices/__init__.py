@@ -1,0 +1,1 @@
+"""Ophyd devices by role, the drivers beneath them and the link layer."""

@@ -1,0 +1,1 @@
+"""The journal, the catalog that follows it, and readings from spreadsheets."""

@@ -1,0 +1,1 @@
+"""The command line, the campaign runner, the shell and the queue."""

@@ -1,0 +1,1 @@
+"""Physical models of the rigs, and emulators that speak the instruments' protocols."""
