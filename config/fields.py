@@ -52,6 +52,17 @@ def with_unit(*kinds: Kind, positive: bool = False) -> PlainValidator:
     return PlainValidator(read)
 
 
+def one_of(*allowed: float) -> AfterValidator:
+    """Marks a number that must be one of a regulation's own, such as an accuracy class."""
+
+    def check(number: float) -> float:
+        if number not in allowed:
+            raise ValueError(f"must be one of {', '.join(map(str, allowed))}")
+        return number
+
+    return AfterValidator(check)
+
+
 def _as_text(value: object) -> object:
     return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
 
@@ -183,7 +194,9 @@ class Correction(Table):
     def covers(self, indication: float) -> bool:
         """Whether the certificate reaches this indication, give or take 5 % of the nearer end."""
         low, high = self.at[0].si, self.at[-1].si
-        return len(self.at) == 1 or low - 0.05 * abs(self.at[0].step) <= indication <= high + 0.05 * abs(self.at[-1].step)
+        return len(self.at) == 1 or low - 0.05 * abs(self.at[0].step) <= indication <= high + 0.05 * abs(
+            self.at[-1].step
+        )
 
     def apply(self, indication: float) -> float:
         """The corrected value of an SI `indication`."""

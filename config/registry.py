@@ -58,7 +58,16 @@ _PROCEDURES = {
     "flow-hood": _procedure("flow_hood", "FlowHoodJob", "air_rig"),
 }
 
-_INSTRUMENTS: dict[str, Instrument] = {}
+_INSTRUMENTS = {
+    "current-loop": _instrument("current_loop", "CurrentLoop"),
+    "delta-vfd": _instrument("delta_vfd", "DeltaVfd"),
+    "esp300": _instrument("esp300", "Esp300"),
+    "modbus": _instrument("modbus", "ModbusMeter"),
+    "pace": _instrument("pace", "Pace"),
+    "ptu300": _instrument("ptu300", "Ptu300"),
+    "scpi": _instrument("scpi", "ScpiChannel"),
+    "typed": Instrument("flowrig.devices.drivers.typed:Typed"),
+}
 
 
 def load(path: str) -> Any:

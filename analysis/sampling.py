@@ -1,0 +1,68 @@
+"""Propagation of distributions by Monte Carlo (JCGM 101)."""
+
+import math
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .inputs import Input, Maths, Model
+
+Array = NDArray[np.float64]
+_ARRAYS = Maths(np.sqrt, np.exp, np.log, np.sin, np.cos)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """A model's output. `lost` is the share of draws for which it had no value, such as the root of a negative."""
+
+    values: Array
+    lost: float
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The probabilistically symmetric 95 % interval (JCGM 101, 7.7)."""
+        low, high = np.quantile(self.values, [0.025, 0.975])
+        return float(low), float(high)
+
+    def half_width_about(self, centre: float) -> float:
+        """Half the width of the interval around `centre` that holds 95 % of the draws."""
+        return float(np.quantile(np.abs(self.values - centre), 0.95))
+
+
+def simulate(
+    model: Model, inputs: Sequence[Input], correlations: Mapping[tuple[str, str], float], count: int, seed: int
+) -> Draws:
+    """`count` values of `model`. An input's draws depend on its name and the seed alone, so shared inputs agree."""
+    unit_draws = {item.name: _unit_draws(item, count, seed) for item in inputs if item.u > 0}
+    unit_draws.update(_correlated(unit_draws, correlations))
+    numbers = {item.name: item.value + item.u * unit_draws[item.name] if item.u > 0 else item.value for item in inputs}
+    with np.errstate(all="ignore"):
+        values = np.broadcast_to(np.asarray(model(numbers, _ARRAYS), dtype=float), (count,))
+    finite = values[np.isfinite(values)]
+    return Draws(finite, 1 - len(finite) / count)
+
+
+def _unit_draws(item: Input, count: int, seed: int) -> Array:
+    """Draws in units of the input's u. A mean of few readings follows Student's t (JCGM 101, 6.4.9)."""
+    generator = np.random.default_rng([seed, zlib.crc32(item.name.encode())])
+    if item.distribution == "rectangular":
+        return generator.uniform(-math.sqrt(3), math.sqrt(3), count)
+    if item.distribution == "arcsine":
+        return math.sqrt(2) * np.sin(generator.uniform(0, 2 * math.pi, count))
+    if item.distribution == "t" and math.isfinite(item.dof):
+        return generator.standard_t(item.dof, count)
+    return generator.standard_normal(count)
+
+
+def _correlated(draws: Mapping[str, Array], correlations: Mapping[tuple[str, str], float]) -> dict[str, Array]:
+    """Normal inputs mixed to have the given correlations (JCGM 101, C.5)."""
+    names = sorted({name for pair in correlations for name in pair})
+    if not names:
+        return {}
+    matrix = np.eye(len(names))
+    for (first, second), coefficient in correlations.items():
+        matrix[names.index(first), names.index(second)] = matrix[names.index(second), names.index(first)] = coefficient
+    return dict(zip(names, np.linalg.cholesky(matrix) @ np.array([draws[name] for name in names]), strict=True))
