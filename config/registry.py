@@ -59,10 +59,19 @@ _PROCEDURES = {
 }
 
 _INSTRUMENTS = {
+    "33500": _instrument("keysight_33500", "Keysight33500"),
+    "53220a": _instrument("keysight_53220a", "Keysight53220a"),
+    "ak-analyser": _instrument("ak_analyser", "AkAnalyser"),
+    "alicat": _instrument("alicat", "Alicat"),
+    "alicat-controller": _instrument("alicat_controller", "AlicatController"),
     "current-loop": _instrument("current_loop", "CurrentLoop"),
     "delta-vfd": _instrument("delta_vfd", "DeltaVfd"),
     "esp300": _instrument("esp300", "Esp300"),
     "modbus": _instrument("modbus", "ModbusMeter"),
+    "modbus-output": _instrument("modbus_output", "ModbusOutput"),
+    "modbus-switch": _instrument("modbus_switch", "ModbusSwitch"),
+    "mt-sics": _instrument("mt_sics", "MtSics"),
+    "netscanner": _instrument("netscanner", "NetScanner"),
     "pace": _instrument("pace", "Pace"),
     "ptu300": _instrument("ptu300", "Ptu300"),
     "scpi": _instrument("scpi", "ScpiChannel"),

@@ -14,7 +14,7 @@ from ...config.units import Kind, quantity
 from ..links import OverRange
 from ..links.settings import Bits, is_serial
 from .ieee488 import ScpiDriver
-from .text import Command, TextSettings, matched, number
+from .text import Command, TextSettings, matched, measurement, number
 from .wired import repeatable
 
 _LIVE_ZERO, _SPAN = 4e-3, 16e-3
@@ -47,8 +47,8 @@ class CurrentLoop(ScpiDriver[CurrentLoopSettings]):
     Settings = CurrentLoopSettings
     key = "current-loop"
 
-    reading = ScpiDriver.measurement("READ?", "Measure with the present function.", cast=number)
-    function = ScpiDriver.measurement("FUNC?", "Get the function, which must be DC current.", cast=_dc_current)
+    reading = measurement("READ?", "Measure with the present function.", number)
+    function = measurement("FUNC?", "Get the function, which must be DC current.", _dc_current)
 
     @property
     def channels(self) -> Mapping[str, Kind]:

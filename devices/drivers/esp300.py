@@ -11,7 +11,7 @@ from ..links import BadReply, InstrumentError, Links
 from ..links.settings import Baud, Handshake
 from .base import Identity
 from .capabilities import AxisKind
-from .text import Terminator, TextDriver, TextSettings, flag, integer, number
+from .text import Terminator, TextDriver, TextSettings, flag, integer, measurement, number
 from .wired import actuating, repeatable, stopping
 
 _AXES = (1, 2, 3)
@@ -57,7 +57,7 @@ class Esp300(TextDriver[Esp300Settings]):
     Settings = Esp300Settings
     key = "esp300"
 
-    oldest_error = TextDriver.measurement("TE?", "Get and remove the oldest error code; 0 is none.", cast=integer)
+    oldest_error = measurement("TE?", "Get and remove the oldest error code; 0 is none.", integer)
 
     def __init__(self, settings: Esp300Settings, links: Links, name: str) -> None:
         super().__init__(settings, links, name)

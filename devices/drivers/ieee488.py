@@ -5,7 +5,7 @@ from typing import ClassVar, TypeVar
 
 from ..links import Refused, WrongInstrument
 from .base import Identity
-from .text import TextDriver, TextSettings, integer
+from .text import TextDriver, TextSettings, integer, measurement
 
 _S = TypeVar("_S", bound=TextSettings)
 
@@ -19,7 +19,7 @@ class ScpiDriver(TextDriver[_S]):
 
     models: ClassVar[str] = ""
 
-    event_status = TextDriver.measurement("*ESR?", "Get and clear the standard event register.", cast=integer)
+    event_status = measurement("*ESR?", "Get and clear the standard event register.", integer)
 
     def identify(self) -> Identity:
         model, serial, firmware = (field.strip(' "') for field in self.synchronise("*IDN?", _IDENTITY).groups())

@@ -13,7 +13,7 @@ from ...config.fields import Pressure
 from ...config.units import Kind
 from ..links import OverRange
 from .ieee488 import ScpiDriver
-from .text import NUMBER, TextSettings, matched, number
+from .text import NUMBER, TextSettings, matched, measurement, number
 from .wired import repeatable
 
 
@@ -40,9 +40,9 @@ class Pace(ScpiDriver[PaceSettings]):
     key = "pace"
     models = "PACE"
 
-    pressure = ScpiDriver.measurement(":SENS:PRES?", "Measure the pressure in the unit in use.", cast=_pressure)
+    pressure = measurement(":SENS:PRES?", "Measure the pressure in the unit in use.", _pressure)
     unit = ScpiDriver.control(":UNIT:PRES?", ":UNIT:PRES %s", "Control the unit, which must be PA.", cast=_pascals)
-    limits = ScpiDriver.measurement(":INST:LIM?", "Get the lower and upper full scale.", cast=_limits)
+    limits = measurement(":INST:LIM?", "Get the lower and upper full scale.", _limits)
 
     @property
     def channels(self) -> Mapping[str, Kind]:

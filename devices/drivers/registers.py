@@ -100,7 +100,7 @@ class ModbusDriver(WiredDriver[_S]):
         words = read(register, count=count).registers
         if len(words) != count:
             raise BadReply(f"asked for {count} registers, it sent {len(words)}")
-        return words
+        return list(words)
 
     def write_word(self, register: int, value: int) -> None:
         reply = self.modbus.write_register(register, value)

@@ -6,7 +6,7 @@ different, usually for the unit: a line that was streamed or late pushes the tru
 
 import re
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, Protocol, TypeVar, cast
 
 from pydantic import Field
 from pymeasure.adapters import Adapter
@@ -69,6 +69,16 @@ class LineAdapter(Adapter):
 
 _S = TypeVar("_S", bound=TextSettings)
 _T = TypeVar("_T")
+_T_co = TypeVar("_T_co", covariant=True)
+
+
+class _Property(Protocol[_T_co]):
+    def __get__(self, driver: object, owner: type | None = None, /) -> _T_co: ...
+
+
+def measurement(query: str, docs: str, parse: Callable[[str], _T]) -> _Property[_T]:
+    """A PyMeasure measurement whose type is that of `parse`, which gets the whole reply and raises on a bad one."""
+    return cast(_Property[_T], WiredDriver.measurement(query, docs, cast=parse))
 
 
 class TextDriver(WiredDriver[_S]):
@@ -86,8 +96,7 @@ class TextDriver(WiredDriver[_S]):
 
     def ask(self, command: str, query_delay: float | None = None) -> str:
         def exchange() -> str:
-            if stray := self.link.take_waiting().strip(b" \r\n>"):
-                raise BadReply(f"it sent {stray[:40]!r} unasked")
+            self.link.expect_nothing(b" \r\n>")
             self.adapter.write(command)
             return self.read()
 
@@ -102,7 +111,7 @@ class TextDriver(WiredDriver[_S]):
         maxsplit: int = -1,
         **kwargs: Any,
     ) -> list[_T | str]:
-        """Serves declared properties. `cast` gets the whole reply; PyMeasure would return what fails it as text."""
+        """Serves declared properties. PyMeasure's own returns a reply that fails `cast` as text."""
         return [self.perform(repeatable, lambda: cast(self.ask(command)))]
 
     def skip_to(self, pattern: str) -> re.Match[str]:

@@ -100,7 +100,8 @@ class WiredDriver(Driver[_S], Instrument):
                     tries = f" (tried {len(faults) + 1} times)" if may_repeat and faults else ""
                     raise type(error)(f"{self.label}: {error}{tries}") from error
                 faults.append(f"{self.label}: {error}")
-            self.link.closed.wait(self.settings.retry_wait)
+            if len(faults) > 1 or not operation.stops:
+                self.link.closed.wait(self.settings.retry_wait)
         for fault in faults:
             self.on_fault(fault)
         return result

@@ -99,6 +99,11 @@ class Link:
         self._buffer.clear()
         return waiting
 
+    def expect_nothing(self, filler: bytes = b"") -> None:
+        """Raise if anything but `filler` has come since the last reply, for it would pass for the next."""
+        if stray := self.take_waiting().strip(filler):
+            raise BadReply(f"it sent {stray[:40]!r} unasked")
+
     def receive(self, parse: Callable[[bytes], tuple[int, _T | None]]) -> _T:
         """Wait until `parse`, which says how many bytes it has used and what it found, finds something."""
         while True:
@@ -115,17 +120,17 @@ class Link:
         """Wait until what has arrived begins with `pattern`."""
         return self.receive(lambda data: (match.end(), match) if (match := pattern.match(data)) else (0, None))
 
-    def await_silence(self, silence: float, *, or_ending: bytes | None = None) -> None:
-        """Discard input until there has been none for `silence` seconds, or it ends in `or_ending`."""
+    def await_silence(self, silence: float, *, or_ending: bytes | None = None) -> bytes:
+        """Remove and return the input, once there has been none for `silence` seconds or it ends in `or_ending`."""
         start = time.monotonic()
         while not (or_ending and self._buffer.endswith(or_ending)):
             now = time.monotonic()
             if (left := max(start, self.last_heard) + silence - now) <= 0:
                 break
-            if now - start > silence + self._timeout:
+            if now - start > silence + self._timeout or self._received > SIZE_LIMIT:
                 raise BadReply("it does not stop sending")
             self._fill(left)
-        self._buffer.clear()
+        return self.take_waiting()
 
     def _await_more(self) -> None:
         if self._received > SIZE_LIMIT:

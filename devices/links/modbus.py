@@ -43,13 +43,15 @@ class ModbusUnit(ModbusClientMixin[ModbusPDU]):
         self._link, self._framing, self._unit_id = link, framing, unit_id
         self._decoder = DecodePDU(is_server=False)
         self._framer = _FRAMERS[framing](self._decoder)
+        # An RS-485 line that is let go can read as a byte of all zeros or all ones.
+        self._filler = b"" if framing == "tcp" else b"\x00\xff"
 
     def execute(self, no_response_expected: bool, request: ModbusPDU) -> ModbusPDU:
         """The reply to `request`, which must come from this unit, to this transaction, and with nothing around it."""
-        self._expect_nothing()
+        self._link.expect_nothing(self._filler)
         self._send(request)
         unit_id, transaction, payload = self._link.receive(self._frame)
-        self._expect_nothing()
+        self._link.expect_nothing(self._filler)
         asked = (self._unit_id, request.transaction_id, request.function_code)
         if (unit_id, transaction, payload[0] & ~_EXCEPTION_FLAG) != asked:
             raise BadReply("the reply belongs to another request")
@@ -92,9 +94,3 @@ class ModbusUnit(ModbusClientMixin[ModbusPDU]):
         if used and not payload:
             raise BadReply(f"the reply {data[:12].hex(' ')} is damaged")
         return used, (unit_id, transaction, payload) if payload else None
-
-    def _expect_nothing(self) -> None:
-        stray = self._link.take_waiting()
-        # An RS-485 line that is let go can read as a byte of all zeros or all ones.
-        if stray if self._framing == "tcp" else stray.strip(b"\x00\xff"):
-            raise BadReply(f"it sent {stray[:12].hex(' ')} unasked")

@@ -40,7 +40,7 @@ class Emulator(ABC):
         self.faults = Faults()
         self._server: Server | None = None
         self._serial_line = threading.Lock()
-        self._swapped = False
+        self.swapped = False
         self._sensed: dict[Sensor, float] = {}
         self._streamed = b""
 
@@ -72,7 +72,7 @@ class Emulator(ABC):
 
     @property
     def serial(self) -> str:
-        return "SIM0002" if self._swapped else "SIM0001"
+        return "SIM0002" if self.swapped else "SIM0001"
 
     @property
     def port(self) -> int:
@@ -113,7 +113,7 @@ class Emulator(ABC):
         with self.world.lock:
             self.world.catch_up()
             self.faults.clear()
-            self._swapped = False
+            self.swapped = False
             self.restore()
         if self._server:
             self._server.refuse(0)
@@ -171,8 +171,8 @@ class Emulator(ABC):
             reset_on_close(connection)
         elif self.faults.armed("refused"):
             self._started.refuse(self.faults.spend("refused") * self.timeout / 2)
-        elif not self._swapped and self.faults.strikes("swapped"):
-            self._swapped = True
+        elif not self.swapped and self.faults.strikes("swapped"):
+            self.swapped = True
         elif not self.faults.strikes("close"):
             return
         raise ConnectionAbortedError

@@ -32,10 +32,14 @@ class _Injection:
 
 
 class Faults:
-    """The faults that are switched on, and how many more requests each will wait for and strike."""
+    """The faults that are switched on, and how many more requests each will wait for and strike.
+
+    `requests` counts all that were received, and `struck` lists the faults that have happened.
+    """
 
     def __init__(self) -> None:
         self._injected: dict[str, _Injection] = {}
+        self.requests = 0
         self.struck: list[str] = []
 
     def inject(self, fault: str, times: int | None, after: int) -> None:
@@ -49,6 +53,7 @@ class Faults:
         self._injected.clear()
 
     def count_request(self) -> None:
+        self.requests += 1
         for injection in self._injected.values():
             injection.armed = not injection.after
             injection.after = max(injection.after - 1, 0)
