@@ -1,0 +1,1 @@
+"""One module a procedure: how its result is laid out."""
