@@ -1,6 +1,7 @@
 """What every job has, whatever its procedure, and how a job file is loaded."""
 
 import datetime
+import json
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -23,7 +24,7 @@ from .fields import (
     Table,
     Temperature,
 )
-from .files import Document, read_toml
+from .files import Document, decode, read_bytes, read_toml
 from .units import Quantity, quantity
 
 
@@ -190,9 +191,8 @@ def merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     """`over` laid on `base`, table by table. An uncertainty, a correction or a named result is replaced whole."""
     result = dict(base)
     for key, value in over.items():
-        whole = not isinstance(value, Mapping) or {"U", "mpe", "add", "procedure"} & value.keys()
-        is_table = isinstance(base.get(key), Mapping) and (not whole or key == "meter")
-        result[key] = merged(base[key], value) if is_table else value
+        whole = not isinstance(value, Mapping) or (key != "meter" and {"U", "mpe", "add", "procedure"} & value.keys())
+        result[key] = value if whole or not isinstance(base.get(key), Mapping) else merged(base[key], value)
     return result
 
 
@@ -210,22 +210,62 @@ def parse_job(document: Document) -> Job:
     return job
 
 
-def read_job(path: Path, find_result: Callable[[str], dict[str, Any]] | None = None) -> Document:
-    """A job file's tables, with each `result = "..."` replaced by what `find_result` gives for it."""
+def read_job(path: Path, stored: Callable[[str], dict[str, Any]] | None = None) -> Document:
+    """A job file's tables, with each `result = "..."` replaced by the values that it names.
+
+    That is a JSON file, by its path from the job's folder, or else a run whose result `stored` gives.
+    """
     document = read_toml(path)
+
+    def find(name: str) -> dict[str, Any]:
+        if name.lower().endswith(".json"):
+            return _read_result(path.parent / name)
+        if stored is None:
+            raise InputError(f"'{name}' is not a .json file; to name a stored run, give --store")
+        return stored(name)
 
     def resolve(table: dict[str, Any], keys: tuple[str, ...]) -> None:
         for key, value in table.items():
             if isinstance(value, dict):
                 resolve(value, (*keys, key))
-            elif key == "result" and isinstance(value, str) and find_result is not None:
+            elif key == "result" and isinstance(value, str):
                 try:
-                    table[key] = find_result(value)
+                    table[key] = _essentials(find(value))
                 except InputError as error:
                     raise document.error((*keys, key), str(error)) from None
 
     resolve(document.data, ())
     return document
+
+
+def load_job(path: str | Path, stored: Callable[[str], dict[str, Any]] | None = None) -> Job:
+    """The validated job in a file."""
+    return parse_job(read_job(Path(path), stored))
+
+
+def _read_result(path: Path) -> dict[str, Any]:
+    try:
+        result = json.loads(decode(read_bytes(path, 50_000_000), str(path)))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: is not JSON: {error}") from None
+    if isinstance(result, list) and len(result) == 1:
+        result = result[0]
+    if not isinstance(result, dict):
+        raise InputError(f"{path}: must hold one result, as `flowrig reduce --json` prints it")
+    return result
+
+
+def _essentials(result: dict[str, Any]) -> dict[str, Any]:
+    """A result without its budgets, findings and empty values, which leaves what a TOML file can hold."""
+    if any(finding.get("code") == "unfinished" for finding in result.get("findings", ())):
+        raise InputError("that calibration is unfinished")
+
+    def trimmed(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: trimmed(item) for key, item in value.items() if item is not None and key != "budget"}
+        return [trimmed(item) for item in value] if isinstance(value, list) else value
+
+    return trimmed({key: result.get(key) for key in NamedResult.model_fields})
 
 
 def set_points(job: Job, default: list[float], like: Quantity) -> list[Quantity]:

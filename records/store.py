@@ -1,0 +1,129 @@
+"""A folder of journals, with the ledger and the catalog beside them."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+from filelock import FileLock, Timeout
+
+from ..config.errors import InputError
+from .calibration import Calibration, Revision
+from .chain import StoreError, read_chain, sync_folder, write_error
+from .journal import Journal, calibration_in, is_being_written, journal_paths, journal_uid
+from .ledger import Ledger
+
+FORMAT = 1
+
+
+def pick(name: str, uids: Sequence[str], where: object) -> str:
+    """The one of `uids`, oldest first, that `name` means: a uid, the beginning of one, or `last`."""
+    matches = uids[-1:] if name == "last" else [uid for uid in uids if name and uid.startswith(name.lower())]
+    if not matches:
+        raise InputError(f"{where}: has no calibration '{name}'; `flowrig runs` lists those that it has")
+    if len(matches) > 1:
+        raise InputError(f"{where}: '{name}' begins the uids of {len(matches)} calibrations; give more of it")
+    return matches[0]
+
+
+class Store:
+    """Reading needs no lock, and works while a run is being written."""
+
+    def __init__(self, path: str | Path, *, create: bool = False) -> None:
+        self.root = Path(path).absolute()
+        self._closing = ExitStack()
+        marker = self.root / "store.json"
+        if create and not marker.exists():
+            self._create(marker)
+        try:
+            version = json.loads(marker.read_text(encoding="utf-8"))["format"]
+        except (FileNotFoundError, NotADirectoryError):
+            raise InputError(f"{path}: is not a flowrig store; `run` and `import` make one") from None
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{marker}: does not give the store's format ({error})") from None
+        if version != FORMAT:
+            raise InputError(f"{path}: has store format {version}, which needs a newer flowrig than this one")
+        self.ledger = Ledger(self.root)
+
+    def _create(self, marker: Path) -> None:
+        try:
+            (self.root / "journal").mkdir(parents=True, exist_ok=True)
+            write_whole(marker, json.dumps({"format": FORMAT}).encode() + b"\n")
+        except OSError as error:
+            raise InputError(f"{self.root}: a store cannot be made here: {error.strerror}") from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Store({str(self.root)!r})"
+
+    def close(self) -> None:
+        self._closing.close()
+
+    @contextmanager
+    def writing(self) -> Iterator[Journal]:
+        """Become the store's one writer. Subscribe a RunEngine to what this gives."""
+        lock = FileLock(self.root / "writer.lock", timeout=0, thread_local=False)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise StoreError(f"{self.root} is in use: another flowrig is writing to it") from None
+        except OSError as error:
+            raise write_error(self.root, error) from error
+        journal = Journal(self.root, self.ledger)
+        try:
+            yield journal
+        finally:
+            journal.close()
+            lock.release()
+
+    def runs(self) -> list[dict[str, Any]]:
+        """The calibrations, oldest first: `uid`, `procedure`, `serial`, `status`, `readings`, `started`, `simulated`."""
+        seals = {seal["uid"]: seal for seal in self.ledger.entries("sealed")}
+        listings = []
+        for path in journal_paths(self.root):
+            seal = seals.get(journal_uid(path))
+            if seal is not None and seal["bytes"] == path.stat().st_size:
+                listings.append(seal["listing"])
+            elif (found := _read(path)[0]).segments:
+                listings.append(found.listing())
+        return [listing for listing in listings if listing["procedure"]]
+
+    def calibration(self, run: str = "last", revision: int | None = None) -> Calibration:
+        """A calibration by its uid, the beginning of it, or `last`; as last revised, or at that `revision`."""
+        uid = pick(run, [listing["uid"] for listing in self.runs()], self.root)
+        (path,) = [path for path in journal_paths(self.root) if journal_uid(path) == uid][:1]
+        found, broken = _read(path)
+        if broken:
+            raise StoreError(f"run {uid} is not as it was written: see line {broken[0]} of {path}. Restore that file.")
+        revisions = [
+            Revision(doc["number"], doc["reason"], doc["changes"], {int(n): why for n, why in doc["excluded"].items()})
+            for doc in self.ledger.entries("revised", uid)
+        ]
+        if revision is not None and not 0 <= revision <= len(revisions):
+            raise InputError(f"run {uid[:8]} has no revision {revision}; its latest is {len(revisions)}")
+        return replace(found, revisions=tuple(revisions[:revision]))
+
+
+def _read(path: Path) -> tuple[Calibration, tuple[int, ...]]:
+    running = is_being_written(path)
+    chain = read_chain(path)
+    return replace(calibration_in(chain), running=running), chain.broken
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file so that a crash leaves it either whole or as it was."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    with partial.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
+    sync_folder(path.parent)
