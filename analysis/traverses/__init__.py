@@ -1,0 +1,1 @@
+"""Sections, the positions across them, and what the traverse procedures make of readings taken there."""
