@@ -9,7 +9,7 @@ from .rounding import places_for, rounded
 
 @dataclass(frozen=True)
 class Shown:
-    """A number and the decimals with which it is printed. A workbook keeps the whole `value`."""
+    """A number and the decimals with which it is printed."""
 
     value: float
     places: int

@@ -1,5 +1,6 @@
 """The keys of a result as they are labelled and rounded."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -39,16 +40,16 @@ class Field:
     def cell(self, point: Point, otherwise: Budget | None = None) -> Cell:
         """This key of `point`. A point with no budget of its own is rounded by the one given `otherwise`."""
         value = point.get(self.key)
+        if self.key == "dof" and point.budget:
+            return degrees_of_freedom(point.budget.dof)
         if value is None:
-            return "∞" if self.key == "dof" and point.budget else None
+            return None
         if isinstance(value, bool):
             return YES if value else NO
         if isinstance(value, str):
             return self.words.get(value, value) if self.words else value
         if isinstance(value, int):
             return Shown(value, 0)
-        if self.key == "dof" and value >= 100:
-            return Shown(value, 0) if value < 1000 else ">999"
         return Shown(value, self._places(value, point.budget or otherwise))
 
     def _places(self, value: float, budget: Budget | None) -> int:
@@ -61,6 +62,12 @@ class Field:
                 return places_for(value * budget.U / 100)
         places = places_for(value, self.digits or _USUAL_DIGITS)
         return places if self.digits == 2 else max(0, places)
+
+
+def degrees_of_freedom(dof: float) -> Cell:
+    if dof >= 1000:
+        return "∞" if math.isinf(dof) else ">999"
+    return Shown(dof, 1 if dof < 10 else 0)
 
 
 def uncertainty_fields(suffix: str, *, relative: bool = False) -> tuple[Field, ...]:

@@ -49,9 +49,13 @@ class Layout(ABC, Generic[_Job]):
         """The points, narrow enough for a terminal."""
         return [grid(None, [field for field in self.stated(result) if not field.detail], result.points)]
 
+    def summarised(self, result: Result) -> Sequence[Field]:
+        """The keys of the summary that a certificate states."""
+        return self.summary_fields
+
     def summary(self, result: Result) -> list[Fact]:
         widest = least_certain(result)
-        return facts(self.summary_fields, result.summary, widest and widest.budget)
+        return facts(self.summarised(result), result.summary, widest and widest.budget)
 
     def particulars(self, job: _Job, readings: Readings) -> list[Fact]:
         """The conditions of the test, beyond the room's, that the regulation's forms ask for."""

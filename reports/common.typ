@@ -1,0 +1,70 @@
+// Everything that is printed arrives as JSON strings, and a string is never read as markup.
+#let ink = rgb("#1b3a63")
+#let alert = rgb("#b3261e")
+#let faint = luma(95)
+#let rule = 0.4pt + luma(165)
+#let tint = rgb("#eef2f7")
+
+// The font has one weight, so a thin outline stands in for bold.
+#let heavy(body, fill: ink) = context text(fill: fill, stroke: 0.022 * text.size + fill, body)
+
+// For our own labels and formulas only: v_s gets a subscript.
+#let symbols(body) = {
+  show regex("\b[A-Za-zα-ωΔ]_[A-Za-z0-9]+"): it => {
+    let (base, index) = it.text.split("_")
+    base + sub(typographic: false, size: 0.72em, index)
+  }
+  body
+}
+
+// A long word with no spaces may break anywhere rather than leave its cell.
+#let wrapped(body, longest: 18) = {
+  show regex("[!-~]{" + str(longest) + ",}"): it => it.text.clusters().map(box).join()
+  body
+}
+
+#let caption(title) = if title != none {
+  block(sticky: true, above: 1.3em, below: 0.6em, text(fill: ink, wrapped(title, longest: 60)))
+}
+
+#let facts(part) = {
+  caption(part.title)
+  set text(size: 9pt)
+  let cells = part.facts.map(((label, value)) => (table.cell(fill: tint, symbols(label)), wrapped(value, longest: 24)))
+  let odd = calc.odd(cells.len())
+  if odd { cells.last().last() = table.cell(colspan: 3, cells.last().last()) }
+  table(columns: (1.1fr, 1fr, 1.1fr, 1fr), stroke: rule, inset: (x: 5pt, y: 4.5pt), align: horizon, ..cells.flatten())
+}
+
+#let grid-of(part) = {
+  caption(part.title)
+  let count = part.headings.len()
+  let long = part.rows.len() > 25
+  set text(size: if count > 9 or part.prose { 8pt } else { 9pt })
+  set par(leading: 0.5em)
+  let head(heading) = table.cell(fill: tint, align: center + horizon, {
+    symbols(heading.label)
+    if heading.unit != "" { linebreak() + text(fill: faint, "(" + heading.unit + ")") }
+  })
+  let shown(cell) = if cell.len() < 18 { cell } else { wrapped(cell) }
+  block(breakable: part.rows.len() > 12 or part.prose, table(
+    columns: part.widths.map(width => width * 1fr),
+    stroke: rule,
+    inset: (x: 3pt, y: if long { 2.6pt } else { 4.5pt }),
+    align: (x, y) => horizon + if x == 0 and part.named { left } else { center },
+    table.header(..part.headings.map(head)),
+    ..part.rows.flatten().map(shown),
+  ))
+}
+
+#let notes(part) = {
+  caption(part.title)
+  set text(size: 9pt)
+  for line in part.lines {
+    block(above: 0.9em, below: 0.9em, wrapped(if part.formulas { symbols(line) } else { line }, longest: 70))
+  }
+}
+
+#let picture(part) = block(above: 1.2em, image(bytes(part.svg), format: "svg", width: 100%, alt: part.title))
+
+#let render(part) = (facts: facts, grid: grid-of, notes: notes, picture: picture).at(part.kind)(part)
