@@ -11,6 +11,7 @@ import typst
 from rich.cells import cell_len
 
 from ..analysis.findings import Text
+from ..config.errors import RunError
 from .blocks import Block, Cell, Facts, Grid, say
 from .fonts import FAMILIES, FILES, printable
 
@@ -19,7 +20,12 @@ _TEMPLATES = Path(__file__).parent
 
 @cache
 def _fonts() -> typst.Fonts:
-    return typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=[str(f) for f in FILES])
+    folders = [str(file.parent) for file in FILES]
+    fonts = typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=folders)
+    # Without its fonts Typst would set blank pages and not complain.
+    if lacking := set(FAMILIES) - set(fonts.families()):
+        raise RunError(f"the font {', '.join(sorted(lacking))} is not in {' or '.join(folders)}; install flowrig again")
+    return fonts
 
 
 def typeset(
