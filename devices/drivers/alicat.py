@@ -66,7 +66,7 @@ class AlicatDriver(TextDriver[_S]):
 
     def configure(self) -> None:
         heading = self._table_heading()
-        rest = self.link.await_silence(_PAUSE).decode("latin-1").splitlines()
+        rest = self.link.await_silence(min(_PAUSE, self.settings.timeout / 4)).decode("latin-1").splitlines()
         self._table = [heading, *(line.strip() for line in rest if line.strip())]
         self._fields = [match.groups() for line in self._table if (match := _NUMERIC_FIELD.fullmatch(line))]
         self.check_fields()

@@ -51,6 +51,11 @@ def _describe(code: int) -> str:
     return f"error {code} ({_GENERAL_ERRORS.get(error, 'see the manual')})"
 
 
+def _raise_for(errors: list[int]) -> None:
+    if errors:
+        raise InstrumentError("it reports " + ", ".join(map(_describe, errors)))
+
+
 class Esp300(TextDriver[Esp300Settings]):
     """The controller has no serial number to tell, so that of the stage on axis 1 stands for it."""
 
@@ -111,13 +116,11 @@ class Esp300(TextDriver[Esp300Settings]):
 
     @stopping
     def stop(self, axis: int) -> None:
-        self.write(f"{axis}ST")
-        flag(self._query(axis, "MD?"))  # a setting has no reply; this one shows that the controller is listening
+        flag(self._query(axis, f"ST;{axis}MD?"))  # a setting has no reply, so a query goes with it
 
     @repeatable
     def check(self) -> None:
-        if errors := self._errors():
-            raise InstrumentError("it reports " + ", ".join(map(_describe, errors)))
+        _raise_for(self._errors())
 
     def _errors(self) -> list[int]:
         codes: list[int] = []
@@ -126,8 +129,8 @@ class Esp300(TextDriver[Esp300Settings]):
         return codes
 
     def _command(self, command: str) -> None:
-        self.write(command)
-        self.check()
+        if error := integer(self.ask(f"{command};TE?")):
+            _raise_for([error, *self._errors()])
 
     def _query(self, axis: int, query: str) -> str:
         if axis not in _AXES:

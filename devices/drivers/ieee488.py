@@ -5,7 +5,7 @@ from typing import ClassVar, TypeVar
 
 from ..links import Refused, WrongInstrument
 from .base import Identity
-from .text import TextDriver, TextSettings, integer, measurement
+from .text import TextDriver, TextSettings, integer
 
 _S = TypeVar("_S", bound=TextSettings)
 
@@ -19,8 +19,6 @@ class ScpiDriver(TextDriver[_S]):
 
     models: ClassVar[str] = ""
 
-    event_status = measurement("*ESR?", "Get and clear the standard event register.", integer)
-
     def identify(self) -> Identity:
         model, serial, firmware = (field.strip(' "') for field in self.synchronise("*IDN?", _IDENTITY).groups())
         if not re.search(self.models, model, re.IGNORECASE):
@@ -28,15 +26,17 @@ class ScpiDriver(TextDriver[_S]):
         return Identity(model, "" if serial == "0" else serial, firmware)
 
     def apply(self, *commands: str) -> None:
-        """Send settings, and make sure that all were taken."""
+        """Forget earlier errors, then send settings one by one."""
         for command in ("*CLS", *commands):
-            self.write(command)
-        self.confirm()
+            self.confirm(command)
 
-    def confirm(self) -> None:
-        """Raise if there has been an error or a restart since the last look."""
-        status = self.event_status
+    def confirm(self, command: str = "") -> None:
+        """Raise if there has been an error or a restart since the last look.
+
+        A `command` goes in the same message as the question, so that it cannot be lost unnoticed.
+        """
+        status = integer(self.ask(f"{command};*ESR?" if command else "*ESR?"))
         if status & _POWER_ON:
             raise Refused("it has restarted")
         if status & _ERRORS:
-            raise Refused(f"it reports {self.ask('SYST:ERR?')}")
+            raise Refused(f"it reports {self.ask('SYST:ERR?')}" + (f" after {command}" if command else ""))

@@ -57,11 +57,8 @@ class Keysight33500(ScpiDriver[Keysight33500Settings]):
         wave = ("FUNC SQU", f"FREQ {frequency:.9g}", "OUTP:LOAD INF", f"VOLT:HIGH {high:g}", f"VOLT:LOW {low:g}")
         burst = ("BURS:MODE TRIG", f"BURS:NCYC {count}", "TRIG:SOUR BUS", "BURS:STAT 1")
         # The output stays off until the burst mode is confirmed, or a free-running wave could reach the totaliser.
-        self.apply("OUTP 0", *wave, *burst)
-        self.write("OUTP 1")
-        self.confirm()
+        self.apply("OUTP 0", *wave, *burst, "OUTP 1")
 
     @once
     def _trigger(self) -> None:
-        self.write("*TRG")
-        self.confirm()
+        self.confirm("*TRG")

@@ -113,8 +113,7 @@ class Keysight53220a(ScpiDriver[Keysight53220aSettings]):
 
     def _start(self, function: str, *commands: str) -> None:
         self._set_up(function, *commands)
-        self.write("INIT")
-        self.confirm()
+        self.confirm("INIT")
         self._armed = True
 
     def _read(self, function: str, *commands: str, limit: str = "INF") -> float:

@@ -6,11 +6,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ...config.fields import Table
 from ...config.units import Kind, unit
 from ..links import BadReply, OverRange, Refused
 from .base import UnitSymbol
-from .registers import ModbusDriver, ModbusSettings, NumberType, Order, ReadFunction, Word, decode, width
+from .registers import ModbusDriver, ModbusSettings, NumberType, Order, ReadFunction, RegisterTable, Word, decode, width
 from .wired import repeatable
 
 # The ends of an integer's range stand for "too large" or "no value"; so do a float's.
@@ -18,10 +17,10 @@ _SATURATED = {"int16": (-0x8000, 0x7FFF), "uint16": (0xFFFF,), "int32": (-(2**31
 _HUGE = 9e37
 
 
-class Expectation(Table):
+class Expectation(RegisterTable):
     """A register whose bits under `mask` must be `expect`."""
 
-    register: Word = Field()
+    register: Word
     expect: Word
     mask: Word = 0xFFFF
     function: ReadFunction = 3
@@ -30,7 +29,7 @@ class Expectation(Table):
 class ModbusMeterSettings(ModbusSettings):
     """The value is the number in `register` times `scale`, in `unit`. Both checks are read after every value."""
 
-    register: Word = Field()
+    register: Word
     unit: UnitSymbol
     function: ReadFunction = 3
     type: NumberType = "float32"

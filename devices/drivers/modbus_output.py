@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from ..links import OverRange
 from .outputs import NoLinkLossTimer, checked_fraction
@@ -13,7 +13,7 @@ from .wired import actuating, repeatable, stopping
 class ModbusOutputSettings(ModbusSettings):
     """The register holds `closed` when halted and `full_scale` at full output."""
 
-    register: Word = Field()
+    register: Word
     full_scale: Word
     closed: Word = 0
 

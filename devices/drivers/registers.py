@@ -1,8 +1,7 @@
 """What Modbus instruments have in common: their bench keys, and values that lie in registers."""
 
 import struct
-import warnings
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Literal, NoReturn, Self, TypeVar
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -12,9 +11,6 @@ from ..links.modbus import Framing, ModbusUnit
 from ..links.settings import socket_of
 from .base import Identity
 from .wired import WiredDriver
-
-# Pydantic takes a key called `register` for a clash with `ABCMeta.register`, which no table uses.
-warnings.filterwarnings("ignore", 'Field name "register" in .* shadows', UserWarning)
 
 Word = Annotated[int, Field(strict=True, ge=0, le=0xFFFF)]
 ReadFunction = Literal[3, 4]
@@ -43,16 +39,29 @@ def decode(words: list[int], number_type: NumberType, order: Order) -> float:
     return struct.unpack(_FORMATS[number_type], data)[0]
 
 
-class SerialRegister(Table):
+class _Absent:
+    def __get__(self, *_: object) -> NoReturn:
+        raise AttributeError
+
+
+class _WithoutAbcRegister:
+    register = _Absent()
+
+
+class RegisterTable(_WithoutAbcRegister, Table):
+    """A table that may have a key `register`, for which pydantic would otherwise find `ABCMeta.register`."""
+
+
+class SerialRegister(RegisterTable):
     """Where the serial number is: `count` registers of text, or of one whole number with the high word first."""
 
-    register: Word = Field()
+    register: Word
     count: Annotated[int, Field(strict=True, ge=1, le=32)]
     function: ReadFunction = 3
     type: Literal["text", "integer"] = "text"
 
 
-class ModbusSettings(LinkSettings):
+class ModbusSettings(RegisterTable, LinkSettings):
     """`framing` is tcp on a socket and rtu on a serial port, unless given. `echo_test` is for rtu and ascii only."""
 
     framing: Framing | None = None

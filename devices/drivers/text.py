@@ -98,7 +98,10 @@ class TextDriver(WiredDriver[_S]):
         def exchange() -> str:
             self.link.expect_nothing(b" \r\n>")
             self.adapter.write(command)
-            return self.read()
+            try:
+                return self.read()
+            except NoAnswer as error:
+                raise NoAnswer(f"{error}, after {command!r}") from error
 
         return self.perform(once, exchange)
 

@@ -75,7 +75,7 @@ class ModbusUnit(ModbusClientMixin[ModbusPDU]):
         refusals = [self._framer.encode(bytes([0x88, code]), self._unit_id, 0) for code in (1, 2, 3)]
 
         def find(data: bytes) -> tuple[int, bool | None]:
-            return (len(data), True) if data.endswith((echo, *refusals)) else (0, None)
+            return (len(data), True) if any(frame in data for frame in (echo, *refusals)) else (0, None)
 
         self._link.receive(find)
 

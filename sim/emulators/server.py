@@ -86,18 +86,14 @@ class Server:
     def _welcome(self, connection: socket.socket) -> None:
         thread = threading.Thread(target=self._attend, args=[connection], name=self._thread.name, daemon=True)
         with self._lock:
-            self._clients[connection] = thread
+            self._clients = {old: its for old, its in self._clients.items() if its.is_alive()} | {connection: thread}
         thread.start()
 
     def _attend(self, connection: socket.socket) -> None:
-        try:
-            with connection, suppress(OSError):
-                connection.setblocking(True)
-                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                self._serve(connection)
-        finally:
-            with self._lock:
-                del self._clients[connection]
+        with connection, suppress(OSError):
+            connection.setblocking(True)
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._serve(connection)
 
 
 def reset_on_close(connection: socket.socket) -> None:

@@ -57,6 +57,10 @@ class ScpiEmulator(TextEmulator):
         self._event_status |= 0x20 if code > -200 else 0x10
 
     def answer(self, command: str) -> str | None:
+        replies = [self._answer_one(part) for part in command.split(";")]
+        return ";".join(reply for reply in replies if reply is not None) or None
+
+    def _answer_one(self, command: str) -> str | None:
         header, _, argument = command.upper().removeprefix(":").partition(" ")
         match header:
             case "*IDN?":
