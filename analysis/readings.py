@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 from ..config.columns import COLUMNS
@@ -18,13 +18,15 @@ Cell = float | int | str
 class Row:
     """One reading. `cells` holds the numbers as recorded, without the blank ones; `row[name]` gives SI.
 
-    `number` counts from 1 through the whole record, and `place` says where to find the row.
+    `number` counts from 1 through the whole record, and `place` says where to find the row. A row from a
+    spreadsheet has the `addresses` of its cells, such as C7.
     """
 
     cells: Mapping[str, Cell]
     units: Mapping[str, Unit | None]
     number: int
     place: str
+    addresses: Mapping[str, str] = field(default_factory=dict)
 
     def __contains__(self, name: str) -> bool:
         return name in self.cells
@@ -33,7 +35,7 @@ class Row:
         value = self.get(name)
         if value is None:
             lacking = "is empty" if name in self.units else "is needed, but there is no such column"
-            raise self.error(f"'{name}' {lacking}")
+            raise self.error(f"{self.cell(name)} {lacking}")
         return value
 
     def get(self, *names: str) -> float | None:
@@ -46,7 +48,7 @@ class Row:
     def positive(self, name: str) -> float:
         """The SI value of a cell that makes no sense unless it is above zero."""
         if (value := self[name]) <= 0:
-            raise self.error(f"'{name}' is {self.cells[name]}, but must be above zero")
+            raise self.error(f"{self.cell(name)} is {self.cells[name]}, but must be above zero")
         return value
 
     def label(self, name: str) -> Label | None:
@@ -59,6 +61,10 @@ class Row:
     def rejected(self) -> str | None:
         """Why this row does not count, if it does not."""
         return str(self.cells["rejected"]) if "rejected" in self.cells else None
+
+    def cell(self, name: str) -> str:
+        """How a message names this row's value in a column."""
+        return f"'{name}' in cell {self.addresses[name]}" if name in self.addresses else f"'{name}'"
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.place}: {problem}")
@@ -79,11 +85,18 @@ class Readings(Sequence[Row]):
         rows: Iterable[Mapping[str, Cell | None]],
         name: str = "readings",
         places: Sequence[str] | None = None,
+        addresses: Sequence[Mapping[str, str]] | None = None,
     ) -> "Readings":
         """A table from numbers in the given units. None, NaN and "" are blanks."""
         parsed = {column: None if symbol is None else unit(symbol) for column, symbol in units.items()}
         made = tuple(
-            Row(_filled(cells), parsed, number, places[number - 1] if places else f"{name}, reading {number}")
+            Row(
+                _filled(cells),
+                parsed,
+                number,
+                places[number - 1] if places else f"{name}, reading {number}",
+                addresses[number - 1] if addresses else {},
+            )
             for number, cells in enumerate(rows, 1)
         )
         return cls(made, parsed, name)
@@ -158,7 +171,7 @@ class Readings(Sequence[Row]):
         groups: dict[Label, list[Row]] = {}
         for row in self.rows:
             if (label := row.label(name)) is None:
-                raise row.error(f"'{name}' is empty")
+                raise row.error(f"{row.cell(name)} is empty")
             groups.setdefault(label, []).append(row)
         return {label: self.only(rows) for label, rows in groups.items()}
 
