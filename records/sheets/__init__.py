@@ -2,5 +2,6 @@
 
 from .export import write_readings
 from .reader import read_readings
+from .template import write_template
 
-__all__ = ["read_readings", "write_readings"]
+__all__ = ["read_readings", "write_readings", "write_template"]

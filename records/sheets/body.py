@@ -83,7 +83,7 @@ def _is_remark(header: Header, line: Line) -> bool:
         return False
     if not any(map(is_number, line.written)):
         return is_remark(first.text) or first.text.startswith("# ")
-    return is_remark(first.text) and first in _captions(header, line)
+    return is_remark(first.text) and first in _captions(header, line) and not any(map(str.isdigit, first.text))
 
 
 def _footer(header: Header, lines: list[Line]) -> int:

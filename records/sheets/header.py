@@ -87,9 +87,9 @@ def _continues(block: list[Line], line: Line) -> bool:
     """Whether `line` belongs to the headings above it: it gives their units, their repeats or their parts."""
     above = [_heading(stack) for stack in _stacks(block)]
     if _counts_repeats(line):
-        seconds = [old for old, cell in zip(block[0].cells, line.cells, strict=True) if repeat_alone(cell.text) == 2]
+        seconds = [index for index, cell in enumerate(line.cells) if repeat_alone(cell.text) == 2]
         labelled = any(item.is_label and is_number(cell) for item, cell in zip(above, line.cells, strict=True))
-        spans = not any(cell.written for cell in seconds) or not _has_numbers(line)
+        spans = all(above[index].text in ("", above[index - 1].text) for index in seconds) or not _has_numbers(line)
         return spans and not labelled and not any(item.repeat for item in above)
     if any(is_number(cell) and cell.text != "1" for cell in line.written):
         return False
