@@ -65,6 +65,7 @@ def reduce(job: FlowHoodJob, readings: Readings) -> Result:
         "error_m3_h": max((item["error_m3_h"] for item in results), key=abs),
         "U_max_m3_h": max(item["U_m3_h"] for item in results),
         "limit_m3_h": job.meter.limit and 3600 * job.meter.limit,
+        "resolution_m3_h": job.meter.resolution and 3600 * job.meter.resolution.step,
     }
     findings = (
         *method_followed(job, readings, [item["standard_m3_h"] / 3600 for item in results]),

@@ -9,7 +9,6 @@ from statistics import fmean
 
 from ...config.fields import Uncertainty
 from ...config.jobs.velocity_meter import VelocityMeterJob
-from ...config.units import quantity
 from ..factors import deviation
 from ..findings import Text
 from ..inputs import (
@@ -48,6 +47,7 @@ LINE_INSTRUMENTS = {
     "12.4": ("standard_temperature", "meter_temperature"),
     "12.5": ("standard_gauge_pressure", "meter_gauge_pressure", "barometer"),
 }
+_GATING = Text("±1 pulse of the count", "脉冲计数的 ±1 误差")
 
 
 def _shown(job: VelocityMeterJob, row: Row) -> float:
@@ -159,7 +159,9 @@ class FlowPoint:
             return _mean([row["pulses"] / volume for row, volume in pairs]) * (1 + x["meter"])
 
         spread = scatter("meter", METER_SCATTER, [ratio / self.K for ratio in self.ratios], "")
-        inputs = [*self._inputs, scatter_or_resolution(spread, quantity(1), self.meter)]
+        # A gate cuts the pulse train at two random phases, so the ±1 is triangular and averages over the repeats.
+        gating = Input("meter", _GATING, 0.0, 1 / math.sqrt(6 * len(self.rows)) / self.meter)
+        inputs = [*self._inputs, max(spread, gating, key=lambda item: item.u)]
         if self.job.fluid.kind == "liquid":
             equation, clause = "K = mean(N/V·[1 + β(t_s − t)]·[1 − κ(p_s − p)])", "27.1 (1), 27.3 (3)"
         else:

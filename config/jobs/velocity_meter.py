@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from ..fields import Duration, Positive, Pressure, Table, one_of, with_unit
+from ..fields import Duration, Name, Positive, Pressure, Table, one_of, with_unit
 from ..flow_standard import FlowMeter
 from ..job import Job
 from ..units import Quantity
@@ -31,6 +31,7 @@ class VelocityMeter(FlowMeter):
     resolution: Annotated[Quantity, with_unit("flow", "volume")] | None = None
     error_basis: Literal["reading", "full-scale"] = "reading"
     state: Literal["new", "in-service", "repaired"] | None = None
+    installation: Name | None = None
     nominal_K: KFactor | None = None
     previous_K: KFactor | None = None
     allow_new_K: StrictBool = False
