@@ -1,1 +1,1 @@
-"""Sections, the positions across them, and what the traverse procedures make of readings taken there."""
+"""Sections, the positions across them, and the readings taken there."""

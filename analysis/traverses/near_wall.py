@@ -8,7 +8,7 @@ from itertools import pairwise, product
 from ..findings import exceeds
 from .circles import equal_area_depths
 from .geometry import Geometry
-from .positions import Lines, Stop
+from .positions import Layout, Lines, Position, Stop
 from .rectangles import block_centres, grid
 
 STEP = 0.025
@@ -135,3 +135,17 @@ def _merged(pairs: Iterable[tuple[float, float]]) -> dict[float, float]:
         if free and depth != source and not exceeds(abs(depth - source), _MERGE):
             takes[depth] = source
     return takes
+
+
+def stand_ins(layout: Layout) -> list[tuple[Position, Position]]:
+    """The centre of each outer block of a rectangle, with the position as far from the port's wall."""
+    if layout.geometry.round:
+        return []
+    pairs = []
+    for line in layout.lines:
+        on_line = layout.on(line.line)
+        centres = [item for item in on_line if item.plain]
+        beside = min(on_line, key=lambda item: abs(item.depth - (layout.lines[0].offset or 0.0)))
+        at_side = line in (layout.lines[0], layout.lines[-1])
+        pairs += [(centres[-1], centres[0]), *((centre, beside) for centre in centres[1:-1] if at_side)]
+    return pairs

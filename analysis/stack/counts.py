@@ -4,8 +4,8 @@ import math
 
 from ...config.sections import Traverse
 from ..findings import exceeds
-from .geometry import Geometry
-from .near_wall import rings_with_near_wall
+from ..traverses.geometry import Geometry
+from ..traverses.near_wall import rings_with_near_wall
 
 # Table B.1: up to this diameter, the fewest and the most rings.
 _RINGS = ((0.6, 1, 2), (1.0, 2, 3), (2.0, 3, 4), (4.0, 4, 5), (math.inf, 5, 5))
