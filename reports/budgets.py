@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from ..analysis.findings import Text
 from ..analysis.result import Point, Result
 from ..analysis.uncertainty import Budget, Term
-from ..config.columns import COLUMNS, LABELS
 from .blocks import Cell, Grid, Heading, Shown, joined, phrase
 from .charts import Bars
 from .fields import degrees_of_freedom
@@ -22,6 +21,12 @@ _SOURCE = Heading(Text("Source", "不确定度来源"))
 _DISTRIBUTION = Heading(Text("Distribution", "分布"))
 _DOF = Heading(Text("Degrees of freedom", "自由度"))
 _CONTRIBUTION = Text("Contribution", "不确定度分量")
+_LABELS = {
+    "point": Text("point {}", "第 {} 点"),
+    "group": Text("group {}", "第 {} 组"),
+    "line": Text("line {}", "测量线 {}"),
+    "position": Text("position {}", "位置 {}"),
+}
 _MOST_BARS = 12
 
 MEANING = Text(
@@ -35,11 +40,7 @@ MEANING = Text(
 
 def which(point: Point) -> Text:
     """A point by its labels. The summary has none."""
-    labels = (
-        phrase("{} {}", "{} {}", Text(COLUMNS[name].en.lower(), COLUMNS[name].zh), str(point[name]))
-        for name in LABELS
-        if point.get(name) is not None
-    )
+    labels = (phrase(*_LABELS[name], str(point[name])) for name in _LABELS if point.get(name) is not None)
     return joined(labels, ", ", "，") or Text("the overall result", "总结果")
 
 
@@ -53,7 +54,7 @@ def _totals(budget: Budget) -> list[tuple[Text, Cell, Shown]]:
         (Text("Expanded uncertainty, k = 2", "扩展不确定度（k = 2）"), "", budget.U),
         (Text("Expanded uncertainty, 95 %", "扩展不确定度（95 %）"), "", budget.U95),
     )
-    return [(label, dof, Shown(value, places_for(value))) for label, dof, value in totals]
+    return [(label, dof, Shown.to_digits(value, 2)) for label, dof, value in totals]
 
 
 def _by_size(budget: Budget) -> list[Term]:

@@ -2,8 +2,7 @@
 #let data = json(bytes(sys.inputs.data))
 
 #set document(title: data.title + " " + data.number, author: data.lab.name)
-#set text(font: data.fonts, fallback: false, lang: data.lang, size: 10pt, top-edge: 0.8em, bottom-edge: -0.15em)
-#set par(leading: 0.5em)
+#show: house-style.with(data)
 #set heading(numbering: "1")
 #show heading: it => block(sticky: true, above: 1.5em, below: 0.8em, text(
   size: 11pt,
@@ -44,7 +43,7 @@
     block(stroke: (top: 0.6pt + ink), inset: (top: 4pt), grid(columns: (1fr, auto), number, page-number))
   },
   background: if data.mark != none {
-    rotate(-40deg, text(size: 46pt, fill: rgb("#f9ecea"), data.mark.split(" / ").join(linebreak())))
+    rotate(-40deg, text(size: if data.mark.len() < 8 { 110pt } else { 56pt }, fill: rgb("#f9ecea"), data.mark.split(" / ").join(linebreak())))
   },
 )
 

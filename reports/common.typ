@@ -5,6 +5,15 @@
 #let rule = 0.4pt + luma(165)
 #let tint = rgb("#eef2f7")
 
+#let house-style(data, body) = {
+  // The Chinese font draws these marks a full character wide.
+  let narrow = (name: data.fonts.last(), covers: regex(if data.lang == "zh" { "[·]" } else { "[·‘’“”…]" }))
+  set text(font: (narrow, ..data.fonts), fallback: false, lang: data.lang, size: 10pt)
+  set text(top-edge: 0.8em, bottom-edge: -0.15em)
+  set par(leading: 0.5em)
+  body
+}
+
 // The font has one weight, so a thin outline stands in for bold.
 #let heavy(body, fill: ink) = context text(fill: fill, stroke: 0.022 * text.size + fill, body)
 
@@ -37,9 +46,14 @@
 }
 
 #let grid-of(part) = {
-  caption(part.title)
   let count = part.headings.len()
   let long = part.rows.len() > 25
+  // A table that may run over a page repeats its title with its headings.
+  let repeated = if long and part.title != none {
+    let title = text(size: 10pt, fill: ink, wrapped(part.title, longest: 60))
+    (table.cell(colspan: count, stroke: none, align: left, inset: (x: 0pt, y: 6pt), title),)
+  } else { () }
+  if not long { caption(part.title) }
   set text(size: if count > 9 or part.prose { 8pt } else { 9pt })
   set par(leading: 0.5em)
   let head(heading) = table.cell(fill: tint, align: center + horizon, {
@@ -50,9 +64,9 @@
   block(breakable: part.rows.len() > 12 or part.prose, table(
     columns: part.widths.map(width => width * 1fr),
     stroke: rule,
-    inset: (x: 3pt, y: if long { 2.6pt } else { 4.5pt }),
+    inset: (x: 3pt, y: if part.rows.len() > 12 { 2.6pt } else { 4.5pt }),
     align: (x, y) => horizon + if x == 0 and part.named { left } else { center },
-    table.header(..part.headings.map(head)),
+    table.header(..repeated, ..part.headings.map(head)),
     ..part.rows.flatten().map(shown),
   ))
 }

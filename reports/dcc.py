@@ -17,7 +17,7 @@ from .budgets import MEANING
 from .dossier import Dossier
 from .dsi import SI_NAMESPACE, Element, real, real_list
 from .fields import Field
-from .layout import layout_of, least_certain
+from .layout import layout_of
 from .notation import symbol
 from .remarks import VERDICT, VERDICTS, remarks
 from .standing import ROOM, marks, reservations, title, worded
@@ -188,12 +188,11 @@ def _conditions(dossier: Dossier) -> Iterator[Element]:
 
 
 def _summary(dossier: Dossier) -> Iterator[Element]:
-    result, widest = dossier.result, least_certain(dossier.result)
-    for field in layout_of(result.procedure).summarised(result):
-        cell = field.cell(result.summary, widest and widest.budget)
+    result = dossier.result
+    for field, cell in layout_of(result.procedure).summary_cells(result):
         if isinstance(cell, Shown):
             yield _DCC.quantity(_name(field), real(cell, field.unit, _measured(field, result.summary)))
-        elif cell is not None:
+        else:
             yield _DCC.quantity(_name(field), _text("noQuantity", cell))
 
 

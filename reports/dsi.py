@@ -8,7 +8,7 @@ from lxml.builder import ElementMaker
 from ..analysis.result import Point
 from .blocks import Shown
 from .fields import absolute_U
-from .rounding import rounded, significant
+from .rounding import rounded
 
 # lxml does not publish the type of its elements.
 Element: TypeAlias = Any
@@ -47,7 +47,7 @@ def _expanded(point: Point) -> tuple[str, str, str]:
     from scipy.special import stdtr
 
     probability = 2 * float(stdtr(min(point["dof"] or 1e12, 1e12), 2)) - 1
-    return significant(absolute_U(point)), "2", rounded(probability, 2)
+    return str(Shown.to_digits(absolute_U(point), 2)), "2", rounded(probability, 2)
 
 
 def real(value: Shown, unit: str, measured: Point | None = None) -> Element:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..analysis.findings import Text
 from ..analysis.result import Point
 from ..analysis.uncertainty import Budget
-from .blocks import Cell, Fact, Grid, Heading, Shown, phrase
+from .blocks import Cell, Grid, Heading, Shown
 from .notation import split_key, with_symbol
 from .rounding import places_for
 
@@ -19,7 +19,8 @@ _USUAL_DIGITS = 5
 class Field:
     """A result key. Its number has `places` decimals, or `digits` significant digits, or else ends where U does.
 
-    `words` translates a key whose values are names. A `detail` is left out of the terminal.
+    With both, it has whichever is more. Above a `ceiling` it is shown only as being so. `words` translates a key whose
+    values are names, and a `detail` is left out of the terminal.
     """
 
     key: str
@@ -28,6 +29,7 @@ class Field:
     digits: int | None = None
     words: Mapping[str, Text] | None = None
     detail: bool = False
+    ceiling: float = math.inf
 
     @property
     def unit(self) -> str:
@@ -48,13 +50,15 @@ class Field:
             return YES if value else NO
         if isinstance(value, str):
             return self.words.get(value, value) if self.words else value
+        if value > self.ceiling:
+            return with_symbol(f">{self.ceiling:g}", self.unit)
         if isinstance(value, int):
             return Shown(value, 0)
         return Shown(value, self._places(value, point.budget or otherwise))
 
     def _places(self, value: float, budget: Budget | None) -> int:
         if self.places is not None:
-            return self.places
+            return max(self.places, places_for(value, self.digits)) if self.digits else self.places
         if self.digits is None and budget is not None and budget.U > 0:
             if self.key.endswith(f"_{budget.suffix}"):
                 return places_for(budget.U)
@@ -72,7 +76,7 @@ def degrees_of_freedom(dof: float) -> Cell:
 
 def uncertainty_fields(suffix: str, *, relative: bool = False) -> tuple[Field, ...]:
     """U with k = 2, the effective degrees of freedom, and U95."""
-    expanded, at_95 = ("U_rel (k = 2)", "U_95rel") if relative else ("U (k = 2)", "U_95")
+    expanded, at_95 = ("U_rel (k=2)", "U_95rel") if relative else ("U (k=2)", "U_95")
     return (
         Field(f"U_{suffix}", Text(expanded, expanded), digits=2),
         Field("dof", Text("ν_eff", "ν_eff"), places=1, detail=True),
@@ -88,15 +92,6 @@ def present(fields: Sequence[Field], points: Sequence[Point]) -> list[Field]:
 def grid(title: Text | None, fields: Sequence[Field], points: Sequence[Point]) -> Grid:
     shown = present(fields, points)
     return Grid(title, [field.heading for field in shown], [[field.cell(point) for field in shown] for point in points])
-
-
-def facts(fields: Sequence[Field], point: Point, otherwise: Budget | None = None) -> list[Fact]:
-    cells = ((field, field.cell(point, otherwise)) for field in fields)
-    return [
-        (field.label, with_symbol(cell, field.unit) if isinstance(cell, Shown) else phrase("{}", "{}", cell))
-        for field, cell in cells
-        if cell is not None
-    ]
 
 
 def absolute_U(point: Point) -> float:
@@ -119,7 +114,7 @@ PITCH = Field("pitch_deg", Text("Pitch", "俯仰角"), places=1)
 YAW = Field("yaw_deg", Text("Yaw", "偏航角"), places=1)
 COEFFICIENT = Field("K", Text("Coefficient K", "校准系数 K"))
 LARGEST_ERROR = Field("error_pct", Text("Largest error", "最大示值误差"))
-LARGEST_U = Field("U_max_pct", Text("Largest expanded uncertainty (k = 2)", "扩展不确定度最大值（k = 2）"), digits=2)
+LARGEST_U = Field("U_max_pct", Text("Largest U (k = 2)", "U 的最大值（k = 2）"), digits=2)
 DECISIONS = {
     "pass": Text("pass", "符合"),
     "conditional-pass": Text("conditional pass", "有条件符合"),
@@ -127,6 +122,12 @@ DECISIONS = {
     "fail": Text("fail", "不符合"),
 }
 DECISION_FIELDS = (
-    Field("guard_banded", Text("With a guard band of U (ILAC G8)", "保护带判定（w = U，ILAC G8）"), words=DECISIONS),
-    Field("conformity_pct", Text("Probability of conformity", "符合概率"), places=1),
+    Field("guard_banded", Text("With guard band", "保护带判定"), words=DECISIONS),
+    Field("conformity_pct", Text("Probability of conformity", "符合概率"), places=1, ceiling=99.9),
+)
+DECISION_NOTE = Text(
+    "The verdict follows the regulation's own rule. The guard-banded statement (ILAC G8, with a band of U) and the "
+    "probability of conformity (JCGM 106) are those of the least favourable point. They inform, and decide nothing.",
+    "检定结论按规程的判定规则得出。保护带判定（ILAC G8，保护带宽度取 U）和符合概率（JCGM 106）取最不利的一点，"
+    "仅供参考，不改变检定结论。",
 )

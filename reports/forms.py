@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from ..analysis.findings import Text
 from ..analysis.readings import Readings, Row
+from ..analysis.reference import Reference
 from ..analysis.result import Point
 from ..config.columns import COLUMNS
+from ..config.units import usual_unit
 from .blocks import Cell, Grid, Heading, Shown
 from .fields import Field, present
 from .notation import symbol, titled
@@ -53,6 +55,15 @@ def recorded(readings: Readings, *names: str) -> list[Entry]:
         return Entry(column_heading(readings, name), cell)
 
     return [entry(name) for name in names if readings.has(name)]
+
+
+def indicated(standard: Reference, readings: Readings) -> Entry:
+    """The standard's value in each reading: as recorded, or as computed from its differential pressure."""
+    if standard.standard.method == "direct":
+        return recorded(readings, "standard")[0]
+    shown = usual_unit(standard.kind)
+    heading = Heading(Text(COLUMNS["standard"].en, COLUMNS["standard"].zh), symbol(shown.symbol))
+    return Entry(heading, lambda row: Shown.to_digits(shown.from_si(standard.indicated(row)), 5))
 
 
 def rows_of(point: Point) -> Sequence[Row]:

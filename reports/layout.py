@@ -1,7 +1,7 @@
 """What a procedure tells the reports about itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
 from ..analysis.findings import Text
@@ -9,9 +9,10 @@ from ..analysis.readings import Readings
 from ..analysis.result import Point, Result
 from ..config import registry
 from ..config.job import Job
-from .blocks import Block, Fact, Grid
+from .blocks import Block, Cell, Fact, Grid, Shown
 from .charts import Chart, Curve, Series
-from .fields import Field, absolute_U, facts, grid
+from .fields import Field, absolute_U, grid
+from .notation import titled, with_symbol
 
 _Job = TypeVar("_Job", bound=Job)
 
@@ -24,7 +25,7 @@ class Layout(ABC, Generic[_Job]):
     """
 
     regulation: Text
-    point_fields: Sequence[Field]
+    point_fields: Sequence[Field] = ()
     summary_fields: Sequence[Field] = ()
     legend: Sequence[Text] = ()
     room: Sequence[str] = ("temperature", "humidity", "pressure")
@@ -53,9 +54,20 @@ class Layout(ABC, Generic[_Job]):
         """The keys of the summary that a certificate states."""
         return self.summary_fields
 
+    def summary_cells(self, result: Result) -> list[tuple[Field, Cell]]:
+        """A value taken from one point is rounded as it is there, and any other by the largest uncertainty."""
+        summary, widest, cells = result.summary, least_certain(result), []
+        for field in self.summarised(result):
+            if (value := summary.get(field.key)) is not None:
+                source = next((point for point in result.points if point.get(field.key) == value), widest)
+                cells.append((field, field.cell(summary, source and source.budget)))
+        return cells
+
     def summary(self, result: Result) -> list[Fact]:
-        widest = least_certain(result)
-        return facts(self.summarised(result), result.summary, widest and widest.budget)
+        return [
+            (field.label, with_symbol(cell, field.unit) if isinstance(cell, Shown) else cell)
+            for field, cell in self.summary_cells(result)
+        ]
 
     def particulars(self, job: _Job, readings: Readings) -> list[Fact]:
         """The conditions of the test, beyond the room's, that the regulation's forms ask for."""
@@ -85,12 +97,32 @@ def least_certain(result: Result) -> Point | None:
     """The summary if it has a budget, and otherwise the point with the largest uncertainty."""
     if result.summary.budget:
         return result.summary
-    return max((point for point in result.points if point.budget), key=lambda p: p.budget and p.budget.U, default=None)
+    return max(
+        (point for point in result.points if point.budget), key=lambda p: p.budget.U if p.budget else 0, default=None
+    )
 
 
-def series(label: Text, points: Sequence[Point], x: str, y: str, *, joined: bool = True) -> Series:
-    """`y` against `x`, in the order of `x`, with error bars where the points' budgets are of `y`."""
-    points = sorted((point for point in points if point.get(y) is not None), key=lambda point: point[x])
-    budgeted = all(point.budget and point.budget.of == y for point in points)
-    expanded = [absolute_U(point) for point in points] if budgeted else None
-    return Series(label, [point[x] for point in points], [point[y] for point in points], expanded, joined)
+def series(
+    label: Text, points: Sequence[Point], x: str, y: str, expanded: Callable[[Point], float] | None = None
+) -> Series:
+    """`y` against `x`, in the order of `x`. Error bars come from `expanded`, or from budgets that are of `y`.
+
+    Where `x` is a label and not a number, the points are counted off instead.
+    """
+    shown = [point for point in points if point.get(y) is not None]
+    numeric = all(isinstance(point[x], int | float) for point in shown)
+    if numeric:
+        shown.sort(key=lambda point: point[x])
+    if expanded is None and all(point.budget and point.budget.of == y for point in shown):
+        expanded = absolute_U
+    along = [point[x] if numeric else number for number, point in enumerate(shown, 1)]
+    return Series(label, along, [point[y] for point in shown], expanded and [expanded(point) for point in shown])
+
+
+def error_curve(
+    points: Sequence[Point], x: Field, y: Field, limit: float | None, expanded: Callable[[Point], float] | None = None
+) -> Curve:
+    """The error with its uncertainty, between ±`limit`."""
+    title, lines = Text("Error of indication", "示值误差曲线"), [series(y.label, points, x.key, y.key, expanded)]
+    limits = (-limit, limit) if limit else ()
+    return Curve("error", title, titled(x.label, x.unit), titled(y.label, y.unit), lines, limits, counted=not x.unit)

@@ -16,6 +16,7 @@ from .standing import marks, title, worded
 from .typeset import block, optional, picture, typeset, words
 
 _LONGEST_HEADER = 70
+_UNNAMED = Text("(laboratory not named)", "（未填写实验室名称）")
 
 
 def certificate_pdf(
@@ -59,7 +60,7 @@ def certificate_pdf(
 
 def _lab(dossier: Dossier, lang: str) -> dict[str, object]:
     lab = dossier.lab
-    name, logo = words(particulars.text_of(lab.name), lang), lab.logo_image()
+    name, logo = words(particulars.text_of(lab.name) or _UNNAMED, lang), lab.logo_image()
     lines = (
         phrase("Address: {}", "地址：{}", particulars.text_of(lab.address)),
         lab.contact and phrase("Contact: {}", "联系方式：{}", lab.contact),

@@ -14,7 +14,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis.findings import Text
-from .blocks import Cell, say
+from .blocks import Cell, Shown, say
 from .charts import Bars, Chart, Curve, Map, Panel, Vertex
 from .fonts import FAMILIES, FILES, printable
 from .rounding import significant
@@ -55,7 +55,7 @@ def house_style() -> Iterator[None]:
 
 def svg_of(figure: Figure) -> str:
     buffer = io.StringIO()
-    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    figure.savefig(buffer, format="svg", transparent=True, metadata={"Date": None, "Creator": None})
     return buffer.getvalue()
 
 
@@ -115,7 +115,7 @@ def _bars(figure: Figure, chart: Bars, lang: str) -> None:
     sizes = [size for _, size in chart.bars]
     labels = [_words(label, lang) for label, _ in chart.bars]
     drawn = axes.barh(range(len(sizes)), sizes, height=0.6, color=INK, tick_label=labels)
-    axes.bar_label(drawn, [significant(size) for size in sizes], padding=3, size=7.5)
+    axes.bar_label(drawn, [str(Shown.to_digits(size, 2)) for size in sizes], padding=3, size=7.5)
     axes.invert_yaxis()
     axes.margins(x=0.1)
     axes.grid(axis="x")

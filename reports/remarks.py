@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from ..analysis.findings import Finding, Text
 from ..analysis.result import Result
 from .blocks import Notes, joined, phrase
+from .notation import symbol
 
 SIMULATED = Text("SIMULATED DATA", "模拟数据")
 VERDICT = Text("Verdict", "检定结论")
@@ -19,12 +20,13 @@ DEVIATIONS = Text("Deviations from the regulation", "对规程或规范的偏离
 NOTES = Text("Notes", "说明")
 NOT_CHECKED = Text("Not checked", "未核查的项目")
 
+_ASCII_UNIT = re.compile(r"(?<=[\d)] )(m3/h|m3|m2|kg/m3|degC)\b")
 _UNCHECKED = re.compile(r"(?:Not checked: |未核查：)(.*?)(?: \(needs .*\)\.|（需要 .*）。)", re.DOTALL)
 
 
 def cited(finding: Finding, text: Text | None = None) -> Text:
     """A finding's words after its clause."""
-    text = text or finding.text
+    text = Text(*(_ASCII_UNIT.sub(lambda unit: symbol(unit[0]), words) for words in text or finding.text))
     return phrase("[{}] {}", "[{}] {}", finding.clause, text) if finding.clause else text
 
 

@@ -29,14 +29,19 @@ def _fonts() -> typst.Fonts:
 
 
 def typeset(
-    template: str, data: Mapping[str, object], date: datetime.date, form: Literal["pdf", "svg", "png"] = "pdf"
+    template: str,
+    data: Mapping[str, object],
+    date: datetime.date | None = None,
+    form: Literal["pdf", "svg", "png"] = "pdf",
 ) -> bytes:
-    """A document dated `date`; a PDF is PDF/A-3b. SVG and PNG suit a template of one page."""
+    """A PDF with a `date` is PDF/A-3b. SVG and PNG suit a template of one page."""
     compiler = typst.Compiler(
         str(_TEMPLATES / template), font_paths=_fonts(), sys_inputs={"data": json.dumps({**data, "fonts": FAMILIES})}
     )
-    noon = datetime.datetime.combine(date, datetime.time(12), datetime.UTC)
-    made = compiler.compile(format=form, ppi=200, pdf_standards=["a-3b"], timestamp=noon, pdf_tags=False)
+    noon = date and datetime.datetime.combine(date, datetime.time(12), datetime.UTC)
+    made = compiler.compile(
+        format=form, ppi=200, pdf_standards=["a-3b"] if date else [], timestamp=noon, pdf_tags=False
+    )
     assert isinstance(made, bytes)
     return made
 

@@ -4,23 +4,11 @@ from ...analysis.findings import Text
 from ...analysis.readings import Readings
 from ..blocks import Fact
 from ..fields import Field
-from ..notation import in_unit, span
+from ..notation import span
 
 REGULATION = Text("Calibration Specification for Large-Diameter Insertion Flowmeters", "《大口径插入式流量计校准规范》")
 STANDARD_U = Field("u_pct", Text("u_rel", "u_rel"), digits=2, detail=True)
 MULTIPLIES = Text("The meter's reading is to be multiplied by K.", "使用时，流量计示值应乘以校准系数 K。")
-SHAPE = Text("Shape of the duct", "烟道形状")
-SHAPES = {"circle": Text("circular", "圆形"), "rectangle": Text("rectangular", "矩形")}
-AREA = Text("Area of the section", "截面面积")
-# The columns from which a direct or a pitot standard's value comes.
-STANDARD_COLUMNS = ("standard", "dp")
-
-
-def straight_lengths(upstream: float | None, downstream: float | None) -> list[Fact]:
-    return [
-        (Text("Straight length upstream", "上游直管段长度"), in_unit(upstream, "m")),
-        (Text("Straight length downstream", "下游直管段长度"), in_unit(downstream, "m")),
-    ]
 
 
 def previous_coefficient(value: float | None) -> Fact:

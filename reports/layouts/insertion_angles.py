@@ -5,6 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from ...analysis.findings import Text
+from ...analysis.insertion_angles import reference
 from ...analysis.readings import Label, Readings
 from ...analysis.result import Point, Result
 from ...config.jobs.insertion_angles import InsertionAnglesJob
@@ -12,7 +13,7 @@ from .. import fields
 from ..blocks import Block, Cell, Fact, Grid, Heading, Shown, given, phrase
 from ..charts import Chart, Curve, Map, Panel
 from ..fields import COEFFICIENT, PITCH, YAW, Field, grid, uncertainty_fields
-from ..forms import recorded, side_by_side
+from ..forms import indicated, recorded, side_by_side
 from ..layout import Layout, series
 from ..notation import titled
 from . import insertion
@@ -87,10 +88,7 @@ class InsertionAngles(Layout[InsertionAnglesJob]):
 
     def curve(self, result: Result) -> Curve:
         """K in the order of table 4, which grows as a run goes on."""
-        lines = [
-            series(_speed(at), [point for point in at if isinstance(point["position"], int)], "position", "K")
-            for at in _by_speed(result).values()
-        ]
+        lines = [series(_speed(at), at, "position", "K") for at in _by_speed(result).values()]
         x_label = Text("Position in table 4", "表 4 的位置序号")
         return Curve("K", Text("K at each position", "各位置的校准系数"), x_label, _K.label, lines, counted=True)
 
@@ -119,7 +117,7 @@ class InsertionAngles(Layout[InsertionAnglesJob]):
         return given([insertion.previous_coefficient(job.meter.previous_K), *insertion.air_in_section(readings)])
 
     def form(self, job: InsertionAnglesJob, readings: Readings, result: Result) -> list[Block]:
-        entries = recorded(readings, *insertion.STANDARD_COLUMNS, "meter")
+        entries = [indicated(reference(job), readings), *recorded(readings, "meter")]
         after = (fields.STANDARD_SPEED, COEFFICIENT, fields.REPEATABILITY, _EXPANDED[0])
         return [side_by_side(_title(label, at), at, _PLACE, entries, after) for label, at in _by_speed(result).items()]
 

@@ -4,15 +4,17 @@ import math
 from collections.abc import Sequence
 
 from ...analysis.findings import Text
+from ...analysis.insertion_flow import reference
 from ...analysis.readings import Readings
-from ...analysis.result import Result
+from ...analysis.result import Point, Result
 from ...config.jobs.insertion_flow import InsertionFlowJob, SimulatedSpeeds
 from .. import fields
 from ..blocks import Block, Fact, Grid, given, joined, phrase
-from ..charts import Chart, Curve, Series
+from ..charts import Chart, Curve
+from ..duct import AREA, SHAPE, SHAPES, straight_lengths
 from ..fields import COEFFICIENT, POINT, Field, grid, uncertainty_fields
-from ..forms import recorded, side_by_side
-from ..layout import Layout, series
+from ..forms import indicated, recorded, side_by_side
+from ..layout import Layout, error_curve, series
 from ..notation import in_unit, titled
 from . import insertion
 
@@ -72,16 +74,14 @@ class InsertionFlow(Layout[InsertionFlowJob]):
         return Curve("K", title, titled(rate.label, rate.unit), Text("K", "K"), lines)
 
     def charts(self, job: InsertionFlowJob, result: Result) -> list[Chart]:
-        rate, limit = _rate(result), job.meter.accuracy_class
-        points = sorted(result.points, key=lambda point: point[rate.key])
-        errors = Series(fields.ERROR.label, [p[rate.key] for p in points], [p["error_pct"] for p in points])
-        if not _has_factors(result):
-            # The error is 1/K - 1, so it has the relative uncertainty of K.
-            expanded = [point["U_pct"] / point["K"] for point in points]
-            errors = Series(errors.label, errors.x, errors.y, expanded)
-        title, x_label = Text("Error of indication", "示值误差曲线"), titled(rate.label, rate.unit)
-        limits = (-limit, limit) if limit else ()
-        return [self.curve(result), Curve("error", title, x_label, titled(errors.label, "%"), [errors], limits)]
+        def expanded(point: Point) -> float:
+            """The error is 1/K_lab − 1, so the site's factors have no part in its uncertainty."""
+            terms = point.budget.terms if point.budget else []
+            own = (term.contribution for term in terms if term.input.name not in [factor.key for factor in _FACTORS])
+            return 2 * math.hypot(*own) / point["K_lab"]
+
+        errors = error_curve(result.points, _rate(result), fields.ERROR, job.meter.accuracy_class, expanded)
+        return [self.curve(result), errors]
 
     def particulars(self, job: InsertionFlowJob, readings: Readings) -> list[Fact]:
         duct = job.duct
@@ -93,10 +93,10 @@ class InsertionFlow(Layout[InsertionFlowJob]):
             [
                 (Text("Type of meter", "流量计类型"), _TYPES.get(job.meter.type or "")),
                 insertion.previous_coefficient(job.meter.previous_K),
-                (insertion.SHAPE, insertion.SHAPES.get(duct.shape or "")),
+                (SHAPE, SHAPES.get(duct.shape or "")),
                 (Text("Hydraulic diameter", "截面尺寸（水力直径）"), in_unit(duct.diameter, "m")),
-                (insertion.AREA, in_unit(area, "m2", 5)),
-                *insertion.straight_lengths(duct.upstream, duct.downstream),
+                (AREA, in_unit(area, "m2", 5)),
+                *straight_lengths(duct.upstream, duct.downstream),
                 (Text("Disturber", "扰流件"), disturber),
                 *insertion.air_in_section(readings),
                 *_site(job),
@@ -104,7 +104,7 @@ class InsertionFlow(Layout[InsertionFlowJob]):
         )
 
     def form(self, job: InsertionFlowJob, readings: Readings, result: Result) -> list[Block]:
-        entries = recorded(readings, *insertion.STANDARD_COLUMNS, "meter")
+        entries = [indicated(reference(job), readings), *recorded(readings, "meter")]
         return [side_by_side(None, result.points, [POINT], entries, ()), *self.tables(result)]
 
 
