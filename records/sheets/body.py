@@ -8,7 +8,7 @@ from .grid import VERBATIM, Cell, Line
 from .header import Header
 from .headings import parse_heading, repeat_alone
 from .numbers import is_number
-from .words import COUNTER, is_extreme, is_mean, is_remark, key
+from .words import COUNTER, is_dash, is_extreme, is_mean, is_remark, key
 
 
 def reading_lines(header: Header) -> list[Line]:
@@ -39,7 +39,8 @@ def _without_furniture(header: Header) -> Iterator[Line]:
     first_words = {wording[0] for wording in printed_again}
     gap = summing_up = False
     for line in header.grid.lines[header.end :]:
-        if not (written := line.written):
+        written = line.written
+        if all(is_dash(cell.text) for cell in written):
             gap = gap or not any(cell.copied for cell in line.cells)
             continue
         summing_up = any(
@@ -95,6 +96,8 @@ def _footer(header: Header, lines: list[Line]) -> int:
         first = line.written[0]
         column = line.cells.index(first)
         if column == header.stub and parse_heading(first.text).is_measured:
+            continue
+        if first.text[0].isdigit() and not line.after_gap:
             continue
         numbered = any(is_number(other.cells[column]) for other in lines[:end]) and first not in _values(header, line)
         if line.after_gap or (numbered and not repeat_alone(first.text)) or ":" in key(first.text):

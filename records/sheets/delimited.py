@@ -19,7 +19,7 @@ def text_grid(content: bytes, name: str) -> Grid:
     text = decode(content, name).replace("\r\r\n", "\r\n")
     used = [separator for separator in _SEPARATORS if separator in text] or [","]
     best = max(used, key=lambda separator: _headings_found(text, separator, name)) if len(used) > 1 else used[0]
-    return _grid(list(_records(text, best, name)), name)
+    return _grid(list(_records(text, best, name)), name, best)
 
 
 def _headings_found(text: str, separator: str, name: str) -> int:
@@ -27,7 +27,7 @@ def _headings_found(text: str, separator: str, name: str) -> int:
     with suppress(InputError):
         for record in islice(_records(text, separator, name), HEADER_WITHIN):
             records.append(record)
-    header = find_header(_grid(records, name))
+    header = find_header(_grid(records, name, separator))
     return header.score if header else 0
 
 
@@ -45,6 +45,6 @@ def _records(text: str, separator: str, name: str) -> Iterator[list[str]]:
         raise InputError(f"{name}, row {row + 1}: cannot be split into cells ({error}); check its quotes") from None
 
 
-def _grid(records: list[list[str]], name: str) -> Grid:
+def _grid(records: list[list[str]], name: str, separator: str) -> Grid:
     rows = enumerate(zip(cells_of(name, records), records, strict=True), 1)
-    return Grid(name, [Line(cells, f"row {row}", len(record)) for row, (cells, record) in rows])
+    return Grid(name, [Line(cells, f"row {row}", len(record)) for row, (cells, record) in rows], separator)

@@ -11,7 +11,7 @@ from ...config.errors import InputError
 from ...config.units import Unit
 from .grid import VERBATIM
 from .headings import TEXT, parse_heading
-from .words import is_dash, is_denial, is_extreme, is_mean, is_remark
+from .words import folded, is_dash, is_denial, is_extreme, is_mean, is_remark
 
 
 def write_readings(readings: Readings, path: Path) -> None:
@@ -58,7 +58,7 @@ def _cell(name: str, value: Recorded | None, unit: Unit | None) -> str:
         return ""
     if not isinstance(value, str):
         return repr(float(value)) if isinstance(value, float) else str(value)
-    misread = name == "point" or (name in LABELS and (not value[0].isalpha() or value != value.lower()))
+    misread = name == "point" or (name in LABELS and (not value[0].isalpha() or value != folded(value)))
     return value if unit or (_is_plain(value) and not misread) else VERBATIM + value
 
 

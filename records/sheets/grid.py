@@ -1,7 +1,7 @@
 """A sheet as rows of cells that know their addresses, whatever kind of file it came from."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ MAX_CELLS = 2_000_000
 
 # Text after this mark is taken letter for letter, as in Excel.
 VERBATIM = "'"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 
 
 @dataclass(frozen=True)
@@ -78,10 +78,11 @@ class Line:
 
 @dataclass(frozen=True)
 class Grid:
-    """Lines of equal width. `name` is the file, with the sheet if it has sheets."""
+    """Lines of equal width. `name` is the file, with the sheet if it has sheets; a text file has a `separator`."""
 
     name: str
     lines: Sequence[Line]
+    separator: str | None = None
 
     def error(self, cell: Cell, problem: str, heading: str = "") -> InputError:
         under = f" ({heading:.60})" if heading else ""
@@ -89,7 +90,7 @@ class Grid:
 
     def transposed(self) -> "Grid":
         columns = zip(*(line.cells for line in self.lines), strict=True)
-        return Grid(self.name, [Line(cells, f"column {letters(index)}") for index, cells in enumerate(columns)])
+        return replace(self, lines=[Line(cells, f"column {letters(index)}") for index, cells in enumerate(columns)])
 
 
 @cache

@@ -7,7 +7,7 @@ from ...analysis.readings import Label
 from .grid import VERBATIM, Cell, Unusable
 from .numbers import Notation, is_number, whole_number
 from .table import Field, Table
-from .words import is_dash
+from .words import folded, is_dash
 
 
 def labels_of(table: Table, fields: Sequence[Field], notation: Notation) -> list[dict[str, Label | None]]:
@@ -37,7 +37,7 @@ def _label(table: Table, field: Field, cell: Cell, notation: Notation) -> Label 
         return whole
     if cell.text.startswith(VERBATIM):
         return cell.text.removeprefix(VERBATIM)
-    return cell.text.lower() if field.name == "part" else cell.text
+    return folded(cell.text) if field.name == "part" else cell.text
 
 
 def _require_one_sort(table: Table, field: Field, given: Sequence[Label | None]) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...config.units import Unit
@@ -47,7 +47,8 @@ class Notation:
     grouping: set[tuple[str, int]]
 
     @classmethod
-    def of(cls, cells: Iterable[Cell]) -> "Notation":
+    def of(cls, cells: Sequence[Cell], separator: str | None) -> "Notation":
+        """Excel separates cells by semicolons where the comma is the decimal mark, so they too speak for it."""
         notation = cls({}, set())
         for cell in cells:
             if not (parts := _parts(cell)) or (_EITHER.fullmatch(parts[2]) and not parts[3]):
@@ -58,6 +59,8 @@ class Notation:
                 notation.grouping.add((grouped[2], cell.column))
                 if grouped[3]:
                     notation.decimal.setdefault(parts[2][grouped.end(1)], cell)
+        if separator == ";" and not notation.grouping and not any("." in cell.text for cell in cells):
+            notation.decimal.update((",", cell) for cell in cells if "," in cell.text)
         return notation
 
     def number(self, cell: Cell, unit: Unit | None) -> float:

@@ -29,7 +29,8 @@ def readings_in(table: Table) -> Readings:
     if not table.lines:
         raise InputError(f"{table.grid.name}: has headings, but no readings beneath them")
     label_fields = [field for field in table.fields if field.name in LABELS]
-    notation = Notation.of(line.cells[field.index] for line in table.lines for field in table.fields if field.unit)
+    values = [line.cells[field.index] for line in table.lines for field in table.fields if field.unit]
+    notation = Notation.of(values, table.grid.separator)
     labels = labels_of(table, label_fields, notation)
     units = {
         field.name: field.unit.symbol if field.unit and field.name not in LABELS else None

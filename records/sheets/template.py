@@ -63,7 +63,7 @@ def _lay_out(book: "Workbook", job: Job, form: Form, lang: str) -> None:
     sheet.write_string(end + 1, 0, words["remarks"] + words["colon"])
     for column, (key, name) in enumerate((("operator", job.record.operator), ("checker", job.record.checker))):
         sheet.write_string(end + 3, column * (width // 2), words[key] + words["colon"] + (name or ""))
-    sheet.set_column(0, width - 1, max(12, 84 // width))
+    sheet.set_column(0, width - 1, max(15 if form.repeats == 1 else 10, 84 // width))
     sheet.freeze_panes(first, 0)
     sheet.set_selection(first, len(form.given), first, len(form.given))
     sheet.repeat_rows(top, first - 1)
@@ -73,7 +73,8 @@ def _lay_out(book: "Workbook", job: Job, form: Form, lang: str) -> None:
     sheet.fit_to_pages(1, 0)
     sheet.center_horizontally()
     sheet.hide_gridlines(2)
-    sheet.set_footer(f"&C{words['page']}")
+    sheet.set_footer(f"&C{words['page']}", {"margin": 0.5})
+    sheet.set_margins(top=0.6, bottom=0.9)
 
 
 def _particulars(sheet: "Worksheet", job: Job, words: Mapping[str, str], width: int) -> int:

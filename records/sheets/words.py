@@ -73,9 +73,14 @@ _REMARK = re.compile(
 _DASHES = {"-", "--", "---", "—", "——", "–", "－", "/", "／", "\\"}
 
 
+def folded(text: str) -> str:
+    """`text` in lower case and half width."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
 def key(text: str) -> str:
     """`text` without what people vary: letter case, width, spaces and joining marks."""
-    return re.sub(r"[\s_.\-]+", "", unicodedata.normalize("NFKC", text).casefold().replace("∆", "δ"))
+    return re.sub(r"[\s_.\-]+", "", folded(text).replace("∆", "δ"))
 
 
 @cache
@@ -95,7 +100,7 @@ def is_condition(name: str) -> bool:
 
 def is_mean(text: str) -> bool:
     """Whether `text` heads a row that was worked out from the readings."""
-    return bool(_MEAN.fullmatch(re.sub(r"\(.*\)|:", "", key(text))))
+    return len(text) < 60 and bool(_MEAN.fullmatch(re.sub(r"\(.*\)|:", "", key(text))))
 
 
 def is_extreme(text: str) -> bool:

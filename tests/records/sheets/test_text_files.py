@@ -36,6 +36,7 @@ SAME = {
     "grouped thousands": CLEAN.replace("1101.5", '"1,101.5"').replace("1999", '"1,999"').replace("2110", "2 110"),
     "titles": "流量校准原始记录表\n\n温度,20.1,湿度,50\n温度（℃）,大气压力（hPa）\n20,1013\n,,\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
+    "ruled line": HEADINGS + "\n-,-,-\n" + BODY,
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "capitals": CLEAN.upper(),
     "full width": CLEAN.translate(FULL_WIDTH),
@@ -149,6 +150,11 @@ def test_a_nominal_flow_labels_its_point(tmp_path):
     readings = read_readings(saved(tmp_path, "校准点（m³/h）;标准流量（m³/h）\n100,0;99,5\n0,50;0,51\n0,5;0,49\n"))
     assert [row.label("point") for row in readings] == [100, "0.5", "0.5"]
     assert readings.units["point"] is None
+
+
+def test_semicolons_speak_for_the_decimal_comma(tmp_path):
+    assert_reads_as(saved(tmp_path, "point;speed (m/s)\n1;9,777\n"), "point,speed (m/s)\n1,9.777")
+    assert_refused(saved(tmp_path, "point;speed (m/s)\n1;9,777\n1;9.755\n"), "B2.*9.777 or 9777")
 
 
 def test_a_blank_value_is_named_when_it_is_needed(tmp_path):

@@ -64,6 +64,26 @@ def test_the_form_for_angles_is_one_point(tmp_path):
     assert_reads_as(saved(tmp_path, text), clean)
 
 
+def test_the_spindle_form(tmp_path):
+    text = (
+        "槽道式流量计校准记录\n出厂编号,6001,温 度,20\n标准器名称,测量范围,证书编号及有效期\n喷嘴装置,1~500,X1"
+        "\n校准结果\n"
+        "校准点（m3/h）,流量计瞬时流量（m3/h）,测量标准瞬时流量（m3/h）,单次示值误差（%）,示值误差（%）,重复性（%）\n"
+        "100,100.3,100,0.3,0.25,0.09\n,100.2,100,0.2,,\n"
+    )
+    assert_reads_as(saved(tmp_path, text), "point,standard (m3/h),meter (m3/h)\n100,100,100.3\n100,100,100.2")
+
+
+def test_the_form_of_jjg_835_runs_across(tmp_path):
+    text = (
+        "示值误差检定记录表\n序 号 N,1,2\n测点位置 Y/R,1,2\n时间 τ (s),30,31\n测点温度 t_m (℃),20,21\n"
+        "差压 Δp (Pa),50,60\n"
+        "测点流速 v_m (m/s),9,10\n标准流量 Q_s (m3/h),400,401\n检定日期:\n检定:\n复核:\n"
+    )
+    clean = "position,time (s),meter_temperature (degC),dp (Pa),speed (m/s),standard (m3/h)\n"
+    assert_reads_as(saved(tmp_path, text), clean + "1,30,20,50,9,400\n2,31,21,60,10,401")
+
+
 def test_a_value_given_once_serves_every_repeat(tmp_path):
     text = "point,dp (Pa),meter (m3/h),\n,,1,2\n1,121,953,956\n"
     assert_reads_as(saved(tmp_path, text), "point,dp (Pa),meter (m3/h)\n1,121,953\n1,121,956")
