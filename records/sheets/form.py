@@ -44,13 +44,19 @@ def form_for(job: Job) -> Form:
     settings = {key: setting for key, setting in _SETTINGS.items() if any(key in point for point in points)}
     for name, symbol in settings.values():
         like = nominal.units.get(name) or nominal.units.get("meter")
-        given[name] = like if like and like.kind == unit(symbol).kind else unit(symbol)
+        given[name] = like if like and like.kind == unit(symbol).kind else unit("mm" if symbol == "m" else symbol)
+    # Where the points are probe positions, the flows to set are those that the standard would show.
+    from_standard = "set_point" not in given and "standard" in nominal.units
+    if from_standard:
+        given["set_point"] = nominal.units["standard"]
     measured = {name: found for name, found in nominal.units.items() if name not in given}
     shared = [name for name in labels if points and name in points[0]]
     by_labels = {tuple(point.get(name) for name in shared): point for point in points}
 
     def known(row: Row) -> dict[str, Cell]:
         cells = {name: row.cells[name] for name in given if name in row}
+        if from_standard and "standard" in row:
+            cells["set_point"] = row.cells["standard"]
         point = by_labels.get(tuple(row.label(name) for name in shared), {}) if shared else {}
         for key, (name, symbol) in settings.items():
             if name not in nominal.units and point.get(key) is not None and (shown := given[name]):

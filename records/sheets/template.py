@@ -31,6 +31,7 @@ _WORDS = {
     },
 }  # fmt: skip
 _BOXED = {"border": 1, "align": "center", "valign": "vcenter"}
+_GIVEN = {**_BOXED, "bg_color": "#F4F4F4"}
 _PORTRAIT_COLUMNS = 7
 _A4 = 9
 
@@ -63,7 +64,7 @@ def _lay_out(book: "Workbook", job: Job, form: Form, lang: str) -> None:
     sheet.write_string(end + 1, 0, words["remarks"] + words["colon"])
     for column, (key, name) in enumerate((("operator", job.record.operator), ("checker", job.record.checker))):
         sheet.write_string(end + 3, column * (width // 2), words[key] + words["colon"] + (name or ""))
-    sheet.set_column(0, width - 1, max(15 if form.repeats == 1 else 10, 84 // width))
+    sheet.set_column(0, width - 1, max(16 if form.repeats == 1 else 10, 84 // width))
     sheet.freeze_panes(first, 0)
     sheet.set_selection(first, len(form.given), first, len(form.given))
     sheet.repeat_rows(top, first - 1)
@@ -121,12 +122,20 @@ def _heading(name: str, unit: Unit | None, lang: str) -> str:
 
 def _body(book: "Workbook", sheet: "Worksheet", form: Form, words: Mapping[str, str], first: int) -> int:
     """Returns the row after the last."""
-    empty, filled = book.add_format(_BOXED), book.add_format({**_BOXED, "bg_color": "#F4F4F4"})
+    empty, filled = book.add_format(_BOXED), book.add_format(_GIVEN)
+    flows = book.add_format({**_GIVEN, "num_format": "0.0###"})
+    lengths = book.add_format({**_GIVEN, "num_format": "0.0"})
+    styles = {"set_point": flows, "depth": lengths, "offset": lengths}
     left, count = len(form.given), len(form.measured) * form.repeats
     above: Mapping[str, object] = {}
     for row, cells in enumerate(form.rows, first):
         for column, name in enumerate(form.given):
-            sheet.write(row, column, cells.get(name, "-" if name in LABELS and name in above else None), filled)
+            sheet.write(
+                row,
+                column,
+                cells.get(name, "-" if name in LABELS and name in above else None),
+                styles.get(name, filled),
+            )
         sheet.write_row(row, left, [None] * count, empty)
         sheet.set_row(row, 18)
         above = cells

@@ -30,9 +30,17 @@ def fill(path, readings):
 
 @pytest.mark.parametrize(("index", "case"), list(enumerate(sorted(path.name for path in CASES.iterdir()))))
 def test_a_filled_form_gives_the_same_result(tmp_path, index, case):
-    job, path = job_of(case), tmp_path / "form.xlsx"
+    assert_form_serves(job_of(case), tmp_path / "form.xlsx", ("zh", "en")[index % 2])
+
+
+@pytest.mark.parametrize("case", ["probe-3d-nasa", "velocity-area-superpipe"])
+def test_the_forms_for_the_public_data(tmp_path, shared, case):
+    assert_form_serves(job_of(shared / "cases" / case), tmp_path / "form.xlsx", "zh")
+
+
+def assert_form_serves(job, path, lang):
     nominal = analysis_of(job).nominal(job)
-    write_template(job, path, ("zh", "en")[index % 2])
+    write_template(job, path, lang)
     first = to_fill(openpyxl.load_workbook(path).active)[0][0].coordinate
     assert_refused(path, f"cell {first} .* is empty")
     fill(path, nominal)
