@@ -3,18 +3,24 @@
 import json
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from filelock import FileLock, Timeout
 
 from ..config.errors import InputError
+from ..config.server import Server
 from .calibration import Calibration, Revision
+from .catalog.embedded import EmbeddedCatalog
+from .catalog.following import following
 from .chain import StoreError, read_chain, sync_folder, write_error
 from .journal import Journal, calibration_in, is_being_written, journal_paths, journal_uid
 from .ledger import Ledger
+
+if TYPE_CHECKING:
+    from bluesky_tiled_plugins import CatalogOfBlueskyRuns
 
 FORMAT = 1
 
@@ -47,6 +53,7 @@ class Store:
         if version != FORMAT:
             raise InputError(f"{path}: has store format {version}, which needs a newer flowrig than this one")
         self.ledger = Ledger(self.root)
+        self._catalog: EmbeddedCatalog | None = None
 
     def _create(self, marker: Path) -> None:
         try:
@@ -67,9 +74,21 @@ class Store:
     def close(self) -> None:
         self._closing.close()
 
+    @property
+    def catalog(self) -> "CatalogOfBlueskyRuns":
+        """The runs for databroker, oldest first, brought up to date with the journals each time that this is read."""
+        if self._catalog is None:
+            self._catalog = EmbeddedCatalog(self.root)
+            self._closing.callback(setattr, self, "_catalog", None)
+            self._closing.callback(self._catalog.close)
+        return self._catalog.current()
+
     @contextmanager
-    def writing(self) -> Iterator[Journal]:
-        """Become the store's one writer. Subscribe a RunEngine to what this gives."""
+    def writing(self, follow: bool = True, publish_to: Server | None = None) -> Iterator[Journal]:
+        """Become the store's one writer. Subscribe a RunEngine to what this gives.
+
+        Meanwhile another process keeps the catalog up to date, if `follow`, and publishes to the server, if given.
+        """
         lock = FileLock(self.root / "writer.lock", timeout=0, thread_local=False)
         try:
             lock.acquire()
@@ -79,13 +98,13 @@ class Store:
             raise write_error(self.root, error) from error
         journal = Journal(self.root, self.ledger)
         try:
-            yield journal
+            with following(self.root, publish_to, local=follow), closing(journal):
+                yield journal
         finally:
-            journal.close()
             lock.release()
 
     def runs(self) -> list[dict[str, Any]]:
-        """The calibrations, oldest first: `uid`, `procedure`, `serial`, `status`, `readings`, `started`, `simulated`."""
+        """The calibrations, oldest first, as `flowrig runs` lists them."""
         seals = {seal["uid"]: seal for seal in self.ledger.entries("sealed")}
         listings = []
         for path in journal_paths(self.root):
