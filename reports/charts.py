@@ -10,13 +10,14 @@ Vertex = tuple[float, float]
 
 @dataclass(frozen=True)
 class Series:
-    """`U` is the expanded uncertainty of each `y`, in the unit of `y`. Points that are not `joined` stand alone."""
+    """`U` is the expanded uncertainty of each `y`, in the unit of `y`. Points may be `joined` and `marked`."""
 
     label: Text
     x: Sequence[float]
     y: Sequence[float]
     U: Sequence[float] | None = None
     joined: bool = True
+    marked: bool = True
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class Map:
-    """Panels that share one colour scale. `walls` are closed outlines, and `arrow_unit` is the arrows' unit."""
+    """Panels that share one colour scale. `walls` are closed outlines, and `arrow_note` explains any arrows."""
 
     name: str
     title: Text
@@ -62,6 +63,7 @@ class Map:
     panels: Sequence[Panel]
     walls: Sequence[Sequence[Vertex]] = ()
     arrow_unit: str = ""
+    arrow_note: Text | None = None
 
 
 Chart = Curve | Bars | Map

@@ -7,10 +7,11 @@
 
 #let house-style(data, body) = {
   // The Chinese font draws these marks a full character wide.
-  let narrow = (name: data.fonts.last(), covers: regex(if data.lang == "zh" { "[·]" } else { "[·‘’“”…]" }))
+  let narrow = (name: data.fonts.last(), covers: regex(if data.lang == "zh" { "[·√]" } else { "[·√‘’“”…]" }))
   set text(font: (narrow, ..data.fonts), fallback: false, lang: data.lang, size: 10pt)
   set text(top-edge: 0.8em, bottom-edge: -0.15em)
   set par(leading: 0.5em)
+  show regex("[-±>]?[0-9.]{1,12} %"): box
   body
 }
 
@@ -19,7 +20,7 @@
 
 // For our own labels and formulas only: v_s gets a subscript.
 #let symbols(body) = {
-  show regex("\b[A-Za-zα-ωΔ]_[A-Za-z0-9]+"): it => {
+  show regex("[A-Za-zα-ωΔ]\p{M}?_[A-Za-z0-9]+"): it => {
     let (base, index) = it.text.split("_")
     base + sub(typographic: false, size: 0.72em, index)
   }

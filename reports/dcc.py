@@ -177,7 +177,7 @@ def _conditions(dossier: Dossier) -> Iterator[Element]:
     """The room's as quantities, and the rest as the certificate words them."""
     measured = {}
     for name, (plain, places) in particulars.ROOM_UNITS.items():
-        if values := room(dossier.job, dossier.readings.counted(), name):
+        if values := room(dossier.job, dossier.counted, name):
             ends = {Text("Lowest", "最小值"): min(values), Text("Highest", "最大值"): max(values)}
             measured[ROOM[name]] = [
                 _DCC.quantity(_text("name", end), real(Shown(unit(plain).from_si(value), places), symbol(plain)))

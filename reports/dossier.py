@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..analysis.findings import Text
 from ..analysis.readings import Readings
@@ -31,3 +32,8 @@ class Dossier:
     finished: bool = True
     log: tuple[tuple[str, Text], ...] = ()
     software: str = ""
+
+    @cached_property
+    def counted(self) -> Readings:
+        """The readings as the reduction saw them: corrected, and without the rejected ones."""
+        return self.readings.counted().corrected(self.job.corrections)

@@ -58,7 +58,7 @@ class Layout(ABC, Generic[_Job]):
         """A value taken from one point is rounded as it is there, and any other by the largest uncertainty."""
         summary, widest, cells = result.summary, least_certain(result), []
         for field in self.summarised(result):
-            if (value := summary.get(field.key)) is not None:
+            if (value := summary.get(field.key)) is not None or (field.key == "dof" and summary.budget):
                 source = next((point for point in result.points if point.get(field.key) == value), widest)
                 cells.append((field, field.cell(summary, source and source.budget)))
         return cells

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from ..analysis.findings import Text
 from ..analysis.rules import room
 from ..config.fields import Table, Uncertainty
-from ..config.job import NamedResult, RangedMeter
+from ..config.job import NamedResult
 from ..config.lab import Wording
 from .blocks import Cell, Fact, Grid, Heading, given, joined, phrase
 from .dossier import Dossier
+from .forms import column_heading
 from .layout import layout_of
 from .notation import amount, between, span, symbol
 from .remarks import SIMULATED
@@ -63,10 +64,10 @@ def dates(dossier: Dossier) -> list[Fact]:
 def rating(dossier: Dossier) -> list[Fact]:
     """The instrument's range, class and resolution, as far as its kind of job has them."""
     meter, extent = dossier.job.meter, None
-    if isinstance(meter, RangedMeter):
-        low = meter.max.unit.from_si(meter.min.si)
-        extent = between(f"{low:.10g}", f"{meter.max.number:.10g}", symbol(meter.max.unit.symbol))
-    accuracy_class = getattr(meter, "accuracy_class", None)
+    low, high = getattr(meter, "min", None), getattr(meter, "max", None)
+    if low and high and low.kind == high.kind:
+        extent = between(f"{high.unit.from_si(low.si):.10g}", f"{high.number:.10g}", symbol(high.unit.symbol))
+    accuracy_class = dossier.job.source["meter"].get("accuracy_class")
     return given(
         [
             (Text("Measuring range", "测量范围"), extent),
@@ -83,7 +84,7 @@ def place(dossier: Dossier) -> Cell:
 
 
 def conditions(dossier: Dossier) -> list[Fact]:
-    job, readings, layout = dossier.job, dossier.readings.counted(), layout_of(dossier.job.procedure)
+    job, readings, layout = dossier.job, dossier.counted, layout_of(dossier.job.procedure)
     ambient = {name: span(room(job, readings, name), *ROOM_UNITS[name]) for name in ROOM}
     return [
         (worded(dossier, "Place of {}", "{}地点"), place(dossier)),
@@ -116,12 +117,18 @@ def standards(dossier: Dossier) -> Grid:
 
 
 def traceability(dossier: Dossier) -> list[Text]:
-    """The uncertainty that the standard was taken to have, and the earlier results on which this one rests."""
+    """The standard's uncertainty, the corrections that were applied, and the earlier results on which this one rests."""
     lines = []
     stated = getattr(getattr(dossier.job, "standard", None), "uncertainty", None)
     if isinstance(stated, Uncertainty):
         lines.append(
             phrase("The standard enters the budget with {}.", "标准装置按 {} 计入不确定度。", symbol(str(stated)))
+        )
+    if corrected := joined(
+        (column_heading(dossier.readings, name).label for name in dossier.job.corrections), ", ", "、"
+    ):
+        lines.append(
+            phrase("Corrections from certificates were applied to: {}.", "以下读数已按证书修正：{}。", corrected)
         )
     for earlier in _named_results(dossier.job):
         source = joined(

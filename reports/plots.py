@@ -71,7 +71,7 @@ def draw(chart: Chart, lang: str, mark: Text | None = None) -> str:
             _map(figure, chart, lang)
         figure.suptitle(_words(chart.title, lang), x=0.005, ha="left", size=9.5, color=INK)
         if mark:
-            figure.supxlabel(_words(mark, lang), x=0.995, ha="right", size=7, color=ALERT)
+            figure.text(0.995, 0.985, _words(mark, lang), ha="right", va="top", size=6.5, color=ALERT)
         return svg_of(figure)
 
 
@@ -90,7 +90,7 @@ def _curve(figure: Figure, chart: Curve, lang: str) -> None:
             yerr=line.U,
             label=_words(line.label, lang),
             color=_COLOURS[index % len(_COLOURS)],
-            marker=_MARKERS[index % len(_MARKERS)],
+            marker=_MARKERS[index % len(_MARKERS)] if line.marked else "none",
             markersize=3.5 if len(line.x) < 15 else 2.5,
             linestyle="-" if line.joined else "none",
             linewidth=0.9,
@@ -124,6 +124,7 @@ def _bars(figure: Figure, chart: Bars, lang: str) -> None:
 
 def _map(figure: Figure, chart: Map, lang: str) -> None:
     count = len(chart.panels)
+    longest = max((math.hypot(*arrow) for panel in chart.panels for arrow in panel.arrows), default=0)
     across = 2 if count == 4 else min(count, _PANELS_ACROSS)
     down = math.ceil(count / across)
     figure.set_size_inches(WIDTH, min(8.5, 0.7 + down * min(2.7, 5.6 / across)))
@@ -131,14 +132,24 @@ def _map(figure: Figure, chart: Map, lang: str) -> None:
     values = [value for panel in chart.panels for value in panel.values]
     margin = 0 if max(values) > min(values) else 0.01 * abs(values[0]) or 1
     scale = Normalize(min(values) - margin, max(values) + margin)
-    longest = max((math.hypot(*arrow) for panel in chart.panels for arrow in panel.arrows), default=0)
+    if longest and chart.arrow_note:
+        figure.legend([], [], title=chart.arrow_note.say(lang), title_fontsize=7.5, loc="outside lower left")
     for index, panel in enumerate(chart.panels):
         axes = figure.add_subplot(down, across, index + 1, aspect="equal", title=_words(panel.title, lang))
         axes.set_xlabel(_words(chart.x_label, lang) if index + across >= count else "")
         axes.set_ylabel("" if index % across else _words(chart.y_label, lang))
         outline(axes, chart.walls)
         x, y = zip(*panel.places, strict=True)
-        dots = axes.scatter(x, y, c=panel.values, norm=scale, cmap="viridis", s=90 / across, linewidths=0, zorder=2)
+        dots = axes.scatter(
+            x,
+            y,
+            c=panel.values,
+            norm=scale,
+            cmap="viridis",
+            s=30 if across > 2 else 22 if longest else 45,
+            linewidths=0,
+            zorder=2,
+        )
         if longest and panel.arrows:
             _arrows(axes, panel, longest, chart.arrow_unit if index == 0 else None)
         if index == count - 1:

@@ -72,7 +72,7 @@ def _form(dossier: Dossier) -> list[Block]:
     return [
         Facts(None, [*head, *particulars.conditions(dossier)]),
         particulars.standards(dossier),
-        *layout.form(job, dossier.readings.counted(), result),
+        *layout.form(job, dossier.counted, result),
         Facts(Text("Summary", "结果汇总"), [*layout.summary(result), *verdict]),
         *remarks(result),
         Notes(Text("Remarks", "备注"), [*result.formulas, *notes, *(Text(line, line) for line in job.record.remarks)]),

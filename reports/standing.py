@@ -89,15 +89,12 @@ def _missing(dossier: Dossier) -> Iterator[Text]:
             (item.certificate, phrase("the certificate of {}", "{}的证书", item.name), "equipment.certificate")
             for item in job.equipment
         ),
-        *(
-            (room(job, dossier.readings.counted(), name), _lower(ROOM[name]), f"conditions.{name}")
-            for name in layout.room
-        ),
+        *((room(job, dossier.counted, name), _lower(ROOM[name]), f"conditions.{name}") for name in layout.room),
     ]
     for value, what, key in needed:
         if not (value.strip() if isinstance(value, str) else value):
             yield phrase("{} ({})", "{}（{}）", what, key)
-    yield from layout.missing(job, dossier.readings.counted())
+    yield from layout.missing(job, dossier.counted)
 
 
 def _lower(text: Text) -> Text:

@@ -12,6 +12,7 @@ from ..fields import (
     Density,
     Fraction,
     Length,
+    Name,
     Positive,
     PressureUncertainty,
     Table,
@@ -39,6 +40,7 @@ class Facility(Meter):
     min: Rate | None = None
     max: Rate | None = None
     probe: Literal["pitot", "current-meter"] | None = None
+    probe_model: Name | None = None
     probe_uncertainty: Fraction | None = None
     probe_diameter: Length | None = None
     coefficient: Positive = 1.0

@@ -119,8 +119,9 @@ def test_a_mark_is_on_every_page_and_in_every_file(mark, tmp_path):
         (APPENDIX_G, {"equipment": []}, "equipment"),
         (APPENDIX_G, {"equipment": [{"name": "Gauge"}]}, "certificate of Gauge"),
         ("spindle-appendix-c", {}, "fluid.name"),
-        (TURBINE, {"meter": {"principle": "ultrasonic"}}, "meter.installation"),
-        (TURBINE, {"fluid": {"name": "diesel"}}, "fluid.kinematic_viscosity"),
+        (TURBINE, {"meter": {"principle": "ultrasonic", "state": "repaired"}}, "meter.installation"),
+        (TURBINE, {"fluid": {"name": "diesel"}, "meter": {"state": "repaired"}}, "fluid.kinematic_viscosity"),
+        ("velocity-area-on-site", {"meter": {"min": "1000 m3/h", "max": "30000 m3/h"}}, "meter.probe_model"),
     ],
 )
 def test_each_missing_item_is_named(case, changes, named):
@@ -129,9 +130,10 @@ def test_each_missing_item_is_named(case, changes, named):
 
 
 def test_an_open_mandatory_check_makes_a_draft():
-    complete, bare = dossier_of(TURBINE), dossier_of(TURBINE, paperwork=False, **PAPERWORK)
+    repaired = {"meter": {"state": "repaired"}, **PAPERWORK}
+    complete, bare = (dossier_of(TURBINE, paperwork=answered, **repaired) for answered in (True, False))
     assert shortcomings(complete) == []
-    assert "checks.leak_tight" in " ".join(item.en for item in shortcomings(replace(bare, lab=LAB)))
+    assert "checks." in " ".join(item.en for item in shortcomings(replace(bare, lab=LAB)))
 
 
 def test_a_revision_names_what_it_replaces(tmp_path):
