@@ -32,7 +32,8 @@ def coverage_factor(dof: float) -> float:
 def range_dof(n: int) -> float:
     """Degrees of freedom of a standard deviation taken from the range of `n` values: d₂²/(2·d₃²)."""
     d2, d3 = range_moments(n)
-    return d2**2 / (2 * d3**2)
+    # The range of two values is their standard deviation times √2, and so has exactly one.
+    return max(d2**2 / (2 * d3**2), 1.0)
 
 
 def range_deviation(values: Sequence[float]) -> float:
