@@ -109,6 +109,7 @@ def reduce(job: InsertionFieldJob, readings: Readings) -> Result:
     curves = curves_of(job) if raw else None
     groups = {label: Group(job, Survey(grid, rows), readings, curves) for label, rows in readings.by("group").items()}
     models = {label: GroupModel(group, job.standard) for label, group in groups.items() if group.whole}
+    results = tuple(_point(label, group, models.get(label)) for label, group in groups.items())
     valid = {label: group for label, group in groups.items() if group.valid}
     summary = _summary(job, grid, [models[label] for label in valid], readings)
     counted = listed(valid)
@@ -129,7 +130,7 @@ def reduce(job: InsertionFieldJob, readings: Readings) -> Result:
     )
     return Result(
         job.procedure,
-        tuple(_point(label, group, models.get(label)) for label, group in groups.items()),
+        results,
         summary,
         findings,
         formulas=tuple(_formulas(job, raw)),

@@ -1,7 +1,7 @@
 """Verification of a velocity-area flow facility (JJG 835-1993): against a standard (12) or on site (13)."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ..config.errors import InputError
@@ -10,9 +10,9 @@ from ..config.jobs.velocity_area import VelocityAreaJob
 from ..config.units import Quantity, quantity, written
 from . import rules
 from .conformity import decide, least_favourable
-from .findings import Finding, Text, exceeds, not_checked
+from .findings import Text
 from .insertion import percent
-from .jjg835 import facility_rules, probe_rules, stability
+from .jjg835 import clauses, facility_rules, probe_rules, stability
 from .jjg835.facility_flow import FacilityFlow
 from .jjg835.local_speed import nominal_cells
 from .jjg835.local_speed import speed_of as speed_of
@@ -25,8 +25,7 @@ from .traverses.layouts import lay_out
 from .traverses.positions import Layout
 from .traverses.survey import NO_BUDGET, REPEATS, Survey, by_part, surveys_whole
 
-WARM_UP = 10 * 60.0
-FLOWS = 5
+WARM_UP = clauses.WARM_UP
 INTERVAL_YEARS = 3
 
 _FORMULAS = {
@@ -64,7 +63,7 @@ def stability_flows(job: VelocityAreaJob) -> list[Quantity]:
 def flows(job: VelocityAreaJob) -> list[Quantity]:
     """The flows at which to traverse: the job's own, else five over the range (12.3), or on site the greatest."""
     high, low = stability_flows(job)
-    return set_points(job, rules.spread(low.si, high.si, FLOWS) if job.standard else [high.si], high)
+    return set_points(job, rules.spread(low.si, high.si, clauses.FLOWS) if job.standard else [high.si], high)
 
 
 def checks(job: VelocityAreaJob) -> list[Check]:
@@ -139,7 +138,7 @@ def reduce(job: VelocityAreaJob, readings: Readings) -> Result:
     whole = {point: flow for point, flow in measured.items() if not flow.survey.missing}
     findings = (
         *surveys_whole({point: flow.survey for point, flow in measured.items()}, Text("point", "流量点"), "12.4"),
-        *(_against_standard(job, measured) if job.standard else _on_site(job)),
+        *(clauses.against_standard(job, measured) if job.standard else clauses.on_site(job)),
         *section_measured(job.section, grid),
         *facility_rules.enough_positions(job, grid),
         *facility_rules.straight_enough(job, grid),
@@ -151,7 +150,7 @@ def reduce(job: VelocityAreaJob, readings: Readings) -> Result:
         *probe_rules.profiles_usable(job, whole),
         *stability.stability_shown(job, steadiness),
         *rules.zero_held(job, "7.3"),
-        *_within_class(summary["delta_pct"], job.meter.accuracy_class),
+        *clauses.within_class(summary["delta_pct"], job.meter.accuracy_class),
     )
     used = {
         "grid": not job.standard and not job.section.round,
@@ -233,46 +232,3 @@ def _summary(
         "stability": steadiness,
         "interval_years": INTERVAL_YEARS,
     }
-
-
-def _against_standard(job: VelocityAreaJob, measured: Mapping[Label, FacilityFlow]) -> Iterator[Finding]:
-    standards = {point: flow.standard for point, flow in measured.items()}
-    if job.meter.min and job.meter.max:
-        yield from rules.points_evenly_spread(list(standards.values()), job.meter.min, job.meter.max, FLOWS, "12.3")
-    else:
-        yield from rules.enough_points(len(standards), FLOWS, "12.3")
-        yield not_checked(
-            "12.3", Text("the flows' spread over the range", "流量点在量程内的分布"), "meter.min, meter.max"
-        )
-    if uncertainty := job.standard and job.standard.uncertainty:
-        expanded = {point: 2 * uncertainty.standard(flow) / flow for point, flow in standards.items()}
-        yield from rules.standard_fine_enough(expanded, 0.005, "%", "7.1", "7.1")
-    else:
-        rule = Text("the standard's uncertainty, which U leaves out", "标准装置的不确定度（U 未包含该分量）")
-        yield not_checked("7.1", rule, "standard.uncertainty", mandatory=True)
-    yield from rules.warmed_up(job, WARM_UP, "12.2")
-
-
-def _on_site(job: VelocityAreaJob) -> Iterator[Finding]:
-    """A δ that lacks one of its parts is too small, so the certificate stays a draft."""
-    sizes = {"circle": "section.diameters", "annulus": "section.gaps"}.get(job.section.shape)
-    parts = {
-        "δ_A": (delta_area(job.section), sizes or "section.widths, section.heights"),
-        "δ₁": (job.meter.probe_uncertainty, "meter.probe_uncertainty"),
-        "δ₂": (job.section.gauge_uncertainty, "section.gauge_uncertainty"),
-    }
-    for symbol, (value, needs) in parts.items():
-        if value is None:
-            rule = Text(f"{symbol}, which δ and U leave out", f"{symbol}（δ 和 U 未包含该分量）")
-            yield not_checked("13.3", rule, needs, mandatory=True)
-
-
-def _within_class(delta: float | None, limit: float) -> Iterator[Finding]:
-    if delta is not None and exceeds(delta, limit):
-        yield Finding(
-            "error-above-limit",
-            "6",
-            f"δ is {delta:.3g} %, above the class's {limit:g} %.",
-            f"装置的总不确定度 δ 为 {delta:.3g} %，超过其准确度等级允许的 {limit:g} %。",
-            "meter",
-        )

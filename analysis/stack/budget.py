@@ -83,7 +83,8 @@ class GroupModel:
         """A curve's error is taken to be the same at every pitch, as the tunnel's part of it is."""
         group, curves, probe = self.group, self.group.curves, self.group.job.probe
         assert curves is not None and probe is not None
-        u_pitch, u_f2 = (group.weighted(lambda item, k=k: curves.uncertainty(item.pitch)[k]) for k in (0, 1))
+        u_pitch = group.weighted(lambda item: curves.uncertainty(item.pitch)[0])
+        u_f2 = group.weighted(lambda item: curves.uncertainty(item.pitch)[1])
         misfit = abs(probe.result.summary.get("check_speed_error_pct") or 0.0) / 100
         between = Text("Interpolation of the probe's curves", "探针校准曲线的插值")
         return [
