@@ -88,3 +88,7 @@ class Notes:
 
 
 Block = Facts | Grid | Notes
+
+
+def is_empty(block: Block) -> bool:
+    return not (block.facts if isinstance(block, Facts) else block.rows if isinstance(block, Grid) else block.lines)

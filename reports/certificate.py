@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from ..analysis.findings import Text
 from . import particulars
-from .blocks import Block, Facts, Notes, phrase
+from .blocks import Block, Facts, Notes, is_empty, phrase
 from .budgets import MEANING, budget_bars, budget_grid
-from .charts import Chart
+from .charts import Bars, Chart, Curve
 from .dossier import Dossier
+from .fields import DECISION_NOTE, decision_fields
 from .layout import layout_of, least_certain
 from .remarks import DEVIATIONS, FAILED, NOT_CHECKED, NOTES, concerning, rules_of, unchecked
 from .standing import reservations, worded
@@ -24,6 +25,7 @@ class Section:
 
 def sections(dossier: Dossier) -> list[Section]:
     job, result, layout = dossier.job, dossier.result, layout_of(dossier.job.procedure)
+    decided = [DECISION_NOTE] if decision_fields(result) else []
     found = (
         Section(Text("Standing of this document", "文件状态"), [Notes(None, reservations(dossier))]),
         Section(FAILED, [Notes(None, concerning(result, "meter"))]),
@@ -39,7 +41,7 @@ def sections(dossier: Dossier) -> list[Section]:
             [
                 Facts(None, layout.summary(result)),
                 *layout.tables(result),
-                Notes(None, [*layout.legend, *result.formulas], formulas=True),
+                Notes(None, [*layout.legend, *decided, *result.formulas], formulas=True),
                 *layout.charts(job, result),
             ],
         ),
@@ -53,7 +55,9 @@ def sections(dossier: Dossier) -> list[Section]:
 
 
 def _has_content(part: Block | Chart) -> bool:
-    return all(getattr(part, content, True) for content in ("lines", "facts", "rows", "bars", "series", "panels"))
+    if isinstance(part, Block):
+        return not is_empty(part)
+    return bool(part.series if isinstance(part, Curve) else part.bars if isinstance(part, Bars) else part.panels)
 
 
 def _uncertainty(dossier: Dossier) -> Iterator[Block | Chart]:

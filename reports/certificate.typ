@@ -50,7 +50,7 @@
 #let on-line(body) = block(width: 100%, stroke: (bottom: rule), inset: (bottom: 4pt, x: 3pt), body)
 
 #align(center, {
-  if data.lab.logo != none { block(image(bytes(data.lab.logo), height: 16mm, width: 70mm, fit: "contain")) }
+  if data.lab.logo != none { block(image(bytes(data.lab.logo), height: 14mm, width: 70mm, fit: "contain")) }
   block(text(size: 17pt, heavy(wrapped(data.lab.name, longest: 40))))
   if data.lab.accreditation != none { block(above: 0.8em, text(size: 9pt, fill: faint, data.lab.accreditation)) }
 })
@@ -62,14 +62,14 @@
   if data.revision != none { block(text(size: 9pt, wrapped(data.revision, longest: 70))) }
 })
 #v(1fr)
-#pad(x: 12mm, y: 4mm, grid(
+#pad(x: 12mm, y: 2mm, grid(
   columns: (auto, 1fr),
   column-gutter: 1.2em,
-  row-gutter: 0.85em,
+  row-gutter: 0.65em,
   ..data.cover.map(((label, value)) => (text(fill: faint, label), on-line(wrapped(value, longest: 40)))).flatten(),
 ))
 #v(1fr)
-#pad(x: 12mm, y: 4mm, block(breakable: false, grid(
+#pad(x: 12mm, y: 2mm, block(breakable: false, grid(
   columns: (1fr, 1.7fr),
   align: (left + horizon, left),
   text(size: 9pt, fill: faint, data.seal),

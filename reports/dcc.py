@@ -82,7 +82,7 @@ def _core(dossier: Dossier, lang: str) -> Element:
     """The schema demands a date of the test. A draft that lacks one carries the date of issue, and says so."""
     job = dossier.job
     date = (job.record.date or dossier.date).isoformat()
-    core = _DCC.coreData(
+    core: Element = _DCC.coreData(
         _DCC.countryCodeISO3166_1(dossier.lab.country),
         *(_DCC.usedLangCodeISO639_1(code) for code in _LANGUAGES),
         _DCC.mandatoryLangCodeISO639_1(lang),

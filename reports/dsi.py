@@ -52,7 +52,7 @@ def _expanded(point: Point) -> tuple[str, str, str]:
 
 def real(value: Shown, unit: str, measured: Point | None = None) -> Element:
     """One value in a printed `unit`, with the uncertainty of the point at which it was `measured`."""
-    element = _SI.real(_SI.value(str(value)), _SI.unit(UNITS[unit]))
+    element: Element = _SI.real(_SI.value(str(value)), _SI.unit(UNITS[unit]))
     if measured is not None:
         expanded, k, probability = _expanded(measured)
         parts = _SI.valueExpandedMU(expanded), _SI.coverageFactor(k), _SI.coverageProbability(probability)
@@ -61,7 +61,7 @@ def real(value: Shown, unit: str, measured: Point | None = None) -> Element:
 
 
 def real_list(values: Sequence[Shown], unit: str, measured: Sequence[Point] = ()) -> Element:
-    element = _SI.realListXMLList(_SI.valueXMLList(" ".join(map(str, values))), _SI.unitXMLList(UNITS[unit]))
+    element: Element = _SI.realListXMLList(_SI.valueXMLList(" ".join(map(str, values))), _SI.unitXMLList(UNITS[unit]))
     if measured:
         expanded, k, probability = (" ".join(column) for column in zip(*map(_expanded, measured), strict=True))
         parts = (

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..analysis.findings import Text
-from ..analysis.result import Point
+from ..analysis.result import Point, Result
 from ..analysis.uncertainty import Budget
 from .blocks import Cell, Grid, Heading, Shown
 from .notation import split_key, with_symbol
@@ -115,14 +115,14 @@ YAW = Field("yaw_deg", Text("Yaw", "偏航角"), places=1)
 COEFFICIENT = Field("K", Text("Coefficient K", "校准系数 K"))
 LARGEST_ERROR = Field("error_pct", Text("Largest error", "最大示值误差"))
 LARGEST_U = Field("U_max_pct", Text("Largest U (k = 2)", "U 的最大值（k = 2）"), digits=2)
-DECISIONS = {
+_DECISIONS = {
     "pass": Text("pass", "符合"),
     "conditional-pass": Text("conditional pass", "有条件符合"),
     "conditional-fail": Text("conditional fail", "有条件不符合"),
     "fail": Text("fail", "不符合"),
 }
-DECISION_FIELDS = (
-    Field("guard_banded", Text("With guard band", "保护带判定"), words=DECISIONS),
+_DECISION_FIELDS = (
+    Field("guard_banded", Text("With guard band", "保护带判定"), words=_DECISIONS),
     Field("conformity_pct", Text("Probability of conformity", "符合概率"), places=1, ceiling=99.9),
 )
 DECISION_NOTE = Text(
@@ -131,3 +131,10 @@ DECISION_NOTE = Text(
     "检定结论按规程的判定规则得出。保护带判定（ILAC G8，保护带宽度取 U）和符合概率（JCGM 106）取最不利的一点，"
     "仅供参考，不改变检定结论。",
 )
+
+
+def decision_fields(result: Result, *, of_point: bool = False) -> tuple[Field, ...]:
+    """What stands beside a verdict. An incomplete verification has none, and must not seem to."""
+    if result.verdict not in ("pass", "fail"):
+        return ()
+    return (replace(_DECISION_FIELDS[0], detail=True),) if of_point else _DECISION_FIELDS

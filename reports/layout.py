@@ -60,7 +60,7 @@ class Layout(ABC, Generic[_Job]):
         for field in self.summarised(result):
             if (value := summary.get(field.key)) is not None or (field.key == "dof" and summary.budget):
                 source = next((point for point in result.points if point.get(field.key) == value), widest)
-                cells.append((field, field.cell(summary, source and source.budget)))
+                cells.append((field, field.cell(summary, source.budget if source else None)))
         return cells
 
     def summary(self, result: Result) -> list[Fact]:

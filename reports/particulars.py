@@ -117,7 +117,7 @@ def standards(dossier: Dossier) -> Grid:
 
 
 def traceability(dossier: Dossier) -> list[Text]:
-    """The standard's uncertainty, the corrections that were applied, and the earlier results on which this one rests."""
+    """The standard's uncertainty, the corrections applied, and the earlier results on which this one rests."""
     lines = []
     stated = getattr(getattr(dossier.job, "standard", None), "uncertainty", None)
     if isinstance(stated, Uncertainty):

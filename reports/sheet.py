@@ -9,7 +9,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 
 from ..analysis.findings import Text
-from .blocks import Block, Cell, Fact, Facts, Grid, Heading, Shown, say
+from .blocks import Block, Cell, Fact, Facts, Grid, Heading, Shown, is_empty, say
 from .notation import titled
 
 _BOX = {"border": 1, "border_color": "#9aa3ad", "valign": "vcenter", "text_wrap": True}
@@ -47,6 +47,8 @@ class Sheet:
         self.row += 1
 
     def add(self, block: Block) -> None:
+        if is_empty(block):
+            return
         if block.title:
             self.line(block.title, "caption")
         elif self.row:

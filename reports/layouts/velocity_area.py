@@ -16,7 +16,7 @@ from .. import fields
 from ..blocks import Block, Cell, Fact, Grid, Heading, Shown, given, joined, phrase
 from ..charts import Chart, Curve
 from ..duct import section_facts, straight_lengths
-from ..fields import DECISION_FIELDS, ERROR, STANDARD_FLOW, YAW, Field, grid, uncertainty_fields
+from ..fields import ERROR, STANDARD_FLOW, YAW, Field, decision_fields, grid, uncertainty_fields
 from ..forms import Entry, recorded, side_by_side
 from ..layout import Layout, error_curve
 from ..notation import in_unit
@@ -71,15 +71,14 @@ class VelocityArea(Layout[VelocityAreaJob]):
         "JJG 835—1993《速度-面积法流量装置检定规程》",
     )
     room = ("temperature",)
-    legend = (fields.DECISION_NOTE,)
 
     def stated(self, result: Result) -> Sequence[Field]:
         blockage = [_BLOCKAGE] if any(point["blockage_pct"] for point in result.points) else []
         if _on_site(result):
             flow = replace(_FLOW, digits=None)
             return (_POINT, _SPEED, flow, *blockage, _ASYMMETRY, _INDEX, *uncertainty_fields("pct", relative=True))
-        guarded = replace(DECISION_FIELDS[0], detail=True)
-        return (_POINT, _SPEED, STANDARD_FLOW, _FLOW, *blockage, ERROR, _INDEX, *uncertainty_fields("pct"), guarded)
+        guarded = decision_fields(result, of_point=True)
+        return (_POINT, _SPEED, STANDARD_FLOW, _FLOW, *blockage, ERROR, _INDEX, *uncertainty_fields("pct"), *guarded)
 
     def summarised(self, result: Result) -> Sequence[Field]:
         return (
@@ -89,7 +88,7 @@ class VelocityArea(Layout[VelocityAreaJob]):
             _STABILITY,
             _FLUCTUATION,
             fields.LARGEST_U,
-            *DECISION_FIELDS,
+            *decision_fields(result),
         )
 
     def tables(self, result: Result) -> list[Grid]:

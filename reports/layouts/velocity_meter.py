@@ -12,7 +12,7 @@ from ...config.jobs.velocity_meter import VelocityMeterJob
 from .. import fields
 from ..blocks import Block, Cell, Fact, Heading, Shown, given, phrase
 from ..charts import Chart, Curve
-from ..fields import DECISION_FIELDS, ERROR, REPEATABILITY, Field, absolute_U, uncertainty_fields
+from ..fields import ERROR, REPEATABILITY, Field, absolute_U, decision_fields, uncertainty_fields
 from ..forms import Entry, one_below_another, recorded
 from ..layout import Layout, error_curve, series
 from ..notation import in_unit, span, titled
@@ -22,7 +22,6 @@ _FLOW = Field("flow_m3_h", Text("Flow", "流量"), digits=4)
 _K = Field("K_per_l", Text("K-factor", "仪表系数"))
 _STANDARD_VOLUME = Field("standard_l", Text("Standard", "标准体积"), digits=6)
 _METER_VOLUME = Field("meter_l", fields.METER_FLOW.label, digits=6)
-_GUARDED = replace(DECISION_FIELDS[0], detail=True)
 _PRINCIPLES = {
     "turbine": Text("turbine", "涡轮"),
     "vortex": Text("vortex", "涡街"),
@@ -80,9 +79,10 @@ class VelocityMeter(Layout[VelocityMeterJob]):
         Field("basic_error_previous_K_pct", Text("δ by the previous K (±)", "按前次系数的 δ（±）"), digits=3),
         Field("basic_error_new_K_pct", Text("δ by the new K (±)", "按本次系数的 δ（±）"), digits=3),
         fields.LARGEST_U,
-        *DECISION_FIELDS,
     )
-    legend = (fields.DECISION_NOTE,)
+
+    def summarised(self, result: Result) -> Sequence[Field]:
+        return (*self.summary_fields, *decision_fields(result))
 
     def stated(self, result: Result) -> Sequence[Field]:
         if _is_type_a(result):
@@ -92,7 +92,7 @@ class VelocityMeter(Layout[VelocityMeterJob]):
         else:
             own = (fields.STANDARD_FLOW, fields.METER_FLOW)
         expanded = uncertainty_fields("pct", relative=_is_type_a(result))
-        return (_POINT, fields.REPEATS, *own, ERROR, REPEATABILITY, *expanded, _GUARDED)
+        return (_POINT, fields.REPEATS, *own, ERROR, REPEATABILITY, *expanded, *decision_fields(result, of_point=True))
 
     def curve(self, result: Result) -> Curve:
         x, summary = _abscissa(result), result.summary

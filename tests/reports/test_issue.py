@@ -84,14 +84,14 @@ def test_a_hood_is_printed_to_its_resolution(tmp_path):
             "不合格项目",
         ),
         ("velocity-meter-vortex-gas-periodic", "检定结果通知书", ["不合格项目[29.2]基本误差"], "检定周期"),
-        ("velocity-meter-badger-turbine", "检定情况报告", ["不作结论", "有效读数少于3次"], "检定证书"),
+        ("velocity-meter-badger-turbine", "检定情况报告", ["不作结论", "有效读数少于3次"], "检定证书|保护带"),
     ],
 )
 def test_the_verdict_decides_the_kind_of_document(case, title, said, unsaid, tmp_path):
     pages = pages_of(write_report(dossier_of(case), tmp_path, "zh")[0])
     assert all(title in page for page in pages)
     assert all(words in "".join(pages) for words in said)
-    assert unsaid not in pages[0] + pages[1]
+    assert not re.search(unsaid, "".join(pages))
 
 
 @pytest.mark.parametrize(
