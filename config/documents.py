@@ -4,6 +4,7 @@ They are part of the store's format.
 """
 
 import json
+import math
 import re
 import time
 from collections.abc import Mapping
@@ -34,6 +35,15 @@ def channel_name(heading: str, index: int) -> str:
         return "duration"
     fits = _CHANNEL_NAME.fullmatch(heading) and heading not in (*BOOKKEEPING, "duration")
     return heading if fits else f"column_{index}"
+
+
+def typed(cell: float | str | None, dtype: str) -> float | str:
+    """The catalog fixes a column's type by its first values, so each cell takes its column's."""
+    if dtype == "string":
+        return "" if cell is None else str(cell)
+    if cell is None:
+        return math.nan
+    return int(cell) if dtype == "integer" else float(cell)
 
 
 def plain(tables: Mapping[str, Any]) -> dict[str, Any]:

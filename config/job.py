@@ -3,6 +3,7 @@
 import datetime
 import json
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -241,6 +242,18 @@ def read_job(path: Path, stored: Callable[[str], dict[str, Any]] | None = None) 
 def load_job(path: str | Path, stored: Callable[[str], dict[str, Any]] | None = None) -> Job:
     """The validated job in a file."""
     return parse_job(read_job(Path(path), stored))
+
+
+def parse_live_job(document: Document) -> Job:
+    """A job whose [standard] may still lack what a bench will supply. Completing the job validates that table."""
+    try:
+        return parse_job(document)
+    except InputError:
+        job = parse_job(
+            replace(document, data={key: value for key, value in document.data.items() if key != "standard"})
+        )
+    job._document = document
+    return job
 
 
 def _read_result(path: Path) -> dict[str, Any]:

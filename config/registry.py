@@ -33,11 +33,11 @@ class Instrument:
     emulator: str | None = None
 
 
-def _procedure(module: str, schema: str, rig: str) -> Procedure:
+def _procedure(module: str, name: str, plan: str, rig: str) -> Procedure:
     return Procedure(
-        schema=f"flowrig.config.jobs.{module}:{schema}",
+        schema=f"flowrig.config.jobs.{module}:{name}Job",
         analysis=f"flowrig.analysis.{module}",
-        plan=f"flowrig.plans:{module}",
+        plan=f"flowrig.plans.{plan}:{name}Sweep",
         layout=f"flowrig.reports.layouts.{module}:LAYOUT",
         emulation=f"flowrig.sim.rigs.{rig}:build",
     )
@@ -48,14 +48,14 @@ def _instrument(module: str, name: str) -> Instrument:
 
 
 _PROCEDURES = {
-    "insertion-angles": _procedure("insertion_angles", "InsertionAnglesJob", "tunnel"),
-    "insertion-flow": _procedure("insertion_flow", "InsertionFlowJob", "air_rig"),
-    "insertion-field": _procedure("insertion_field", "InsertionFieldJob", "stack"),
-    "probe-3d": _procedure("probe_3d", "Probe3dJob", "probe_tunnel"),
-    "velocity-meter": _procedure("velocity_meter", "VelocityMeterJob", "pipe_rig"),
-    "velocity-area": _procedure("velocity_area", "VelocityAreaJob", "duct"),
-    "spindle": _procedure("spindle", "SpindleJob", "air_rig"),
-    "flow-hood": _procedure("flow_hood", "FlowHoodJob", "air_rig"),
+    "insertion-angles": _procedure("insertion_angles", "InsertionAngles", "angles", "tunnel"),
+    "insertion-flow": _procedure("insertion_flow", "InsertionFlow", "flow_points", "air_rig"),
+    "insertion-field": _procedure("insertion_field", "InsertionField", "stack", "stack"),
+    "probe-3d": _procedure("probe_3d", "Probe3d", "probe", "probe_tunnel"),
+    "velocity-meter": _procedure("velocity_meter", "VelocityMeter", "verification", "pipe_rig"),
+    "velocity-area": _procedure("velocity_area", "VelocityArea", "duct", "duct"),
+    "spindle": _procedure("spindle", "Spindle", "flow_points", "air_rig"),
+    "flow-hood": _procedure("flow_hood", "FlowHood", "flow_points", "air_rig"),
 }
 
 _INSTRUMENTS = {
