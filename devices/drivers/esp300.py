@@ -83,6 +83,14 @@ class Esp300(TextDriver[Esp300Settings]):
         self._enabled[axis] = kind
 
     @repeatable
+    def powered(self, axis: int) -> bool:
+        return flag(self._query(axis, "MO?"))
+
+    @actuating
+    def home(self, axis: int) -> None:
+        self._command(f"{axis}OR")
+
+    @repeatable
     def set_speed(self, axis: int, speed: float, /) -> None:
         self._command(f"{axis}VA{self._written(axis, speed)}")
 
@@ -103,7 +111,7 @@ class Esp300(TextDriver[Esp300Settings]):
     def position(self, axis: int) -> float:
         """A controller that has restarted counts from wherever it stood, and shows it only by its idle motors."""
         position = self._value(axis, "TP")
-        if axis in self._enabled and not flag(self._query(axis, "MO?")):
+        if axis in self._enabled and not self.powered(axis):
             self.check()
             raise InstrumentError(f"the motor of axis {axis} has gone off, so its position is in doubt; home it")
         return position

@@ -107,6 +107,9 @@ class Esp300Emulator(TextEmulator):
                 channel.powered &= verb == "ST"
             case "MO":
                 channel.powered = True
+            case "OR" if channel.powered:
+                channel.zero = 0.0
+                channel.stage.move_to(0.0)
             case "PA" | "VA" | "SL" | "SR" if argument is None:
                 self._complain(38)
             case "PA":
