@@ -31,9 +31,9 @@ class World:
         self._order = count()
         self._catching_up = False
 
-    def on_step(self, callback: Callable[[float], None]) -> None:
-        """Call `callback(dt)` for every step, with `time` already at the step's end."""
-        self._integrators.append(callback)
+    def on_step(self, callback: Callable[[float], None], *, first: bool = False) -> None:
+        """Call `callback(dt)` for every step, with `time` already at the step's end; if `first`, before the others."""
+        self._integrators.insert(0 if first else len(self._integrators), callback)
 
     def at(self, time: float, callback: Callable[[], None]) -> None:
         """Call `callback()` when the world is exactly at `time`, or at the next look if that is past."""

@@ -1,0 +1,131 @@
+"""The flow across a duct, and the traverse that takes a probe through it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...config.sections import Section
+from ..emulators.esp300 import Esp300Emulator
+from ..parts import Axis
+from ..rig import Rig
+
+# The ratio of the friction speed to the centre's, over von Kármán's constant, and the strength of the wake.
+_SLOPE, _WAKE = 0.085, 0.03
+
+
+@dataclass
+class Profile:
+    """A developed profile by the law of the wall. `skew` tilts it, and `swirl` is the largest angle of its rotation.
+
+    Set either before the run; the mean axial speed is 1 whatever they are.
+    """
+
+    section: Section
+    skew: float = 0.0
+    swirl: float = 0.0
+
+    def _shape(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
+        """Zero outside the duct."""
+        section, (width, height) = self.section, self.section.size
+        x, y = np.abs(np.asarray(x, dtype=float)), np.abs(np.asarray(y, dtype=float))
+        if section.round:
+            radius = np.hypot(x, y)
+            if not section.hub:
+                return _wall_law(1 - 2 * radius / width)
+            return _wall_law(np.minimum(width / 2 - radius, radius - section.hub / 2) / ((width - section.hub) / 4))
+        from_side, from_top = width / 2 - x, height / 2 - y
+        shape = _wall_law(2 * from_side / width) * _wall_law(2 * from_top / height)
+        if corner := section.corner:
+            into = np.maximum(corner - from_side, 0), np.maximum(corner - from_top, 0)
+            shape = shape * ((into[0] + into[1] if section.shape == "chamfered" else np.hypot(*into)) <= corner)
+        return shape
+
+    @cached_property
+    def _area_and_mean(self) -> tuple[float, float]:
+        width, height = self.section.size
+        cells = (np.arange(4000 if self.section.round else 600) + 0.5) / (4000 if self.section.round else 600)
+        if self.section.round:
+            inner = self.section.hub / 2
+            radii = inner + cells * (width / 2 - inner)
+            return math.pi * (width**2 / 4 - inner**2), float(np.average(self._shape(radii, 0.0), weights=radii))
+        shape = self._shape(cells[:, None] * width / 2, cells[None, :] * height / 2)
+        return width * height * float((shape > 0).mean()), float(shape[shape > 0].mean())
+
+    @property
+    def area(self) -> float:
+        return self._area_and_mean[0]
+
+    def axial(self, x: float, y: float) -> float:
+        return float(self._shape(x, y)) / self._area_and_mean[1] * (1 + self.skew * 2 * x / self.section.size[0])
+
+    def crossflow(self, x: float, y: float) -> tuple[float, float]:
+        """The speeds along x and y over the axial one: a rotation that is fastest at 70 % of the radius."""
+        width, height = self.section.size
+        reach = math.hypot(2 * x / width, 2 * y / height)
+        tangent = math.tan(self.swirl) * math.sin(min(reach / 0.7, 2) * math.pi / 2) / (math.hypot(x, y) or 1)
+        return -y * tangent, x * tangent
+
+
+def _wall_law(distance: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The speed at a distance from the wall, in half-widths."""
+    inside = np.clip(distance, 1e-5, 1)
+    return np.where(distance > 0, 1 + _SLOPE * np.log(inside) - _WAKE * np.cos(inside * math.pi / 2) ** 2, 0.0)
+
+
+@dataclass
+class Carriage:
+    """The traverse. A rectangle's has a second axis, and a round duct's is carried from port to port.
+
+    `struck` tells whether the probe was ever driven into a wall.
+    """
+
+    rig: Rig
+    section: Section
+    angle: float = 0.0
+    struck: bool = False
+    depth: Axis = field(init=False)
+    offset: Axis = field(init=False)
+
+    def mount(self) -> None:
+        world, (width, height) = self.rig.world, self.section.size
+        stroke = self.section.port_length + height + 0.1
+        self.depth, self.offset = Axis(world, "length", 0, stroke, 0.05), Axis(world, "length", 0, width, 0.05)
+        tables = {"depth": {"axis": 1, "min": "0 m", "max": f"{stroke:.6f} m", "park": "0 m"}}
+        if not self.section.round:
+            tables["offset"] = {"axis": 2, "min": "0 m", "max": f"{width:.6f} m"}
+        self.rig.mount(
+            "traverse", Esp300Emulator(world, {1: self.depth, 2: self.offset}), "traverse", home=True, **tables
+        )
+        self.rig.parts["carriage"], self.rig.actions["port"] = self, self._change_port
+        world.on_step(self._look_for_wall)
+
+    def _change_port(self, values: Mapping[str, float]) -> None:
+        self.angle = values["angle"]
+
+    def _line_length(self) -> float:
+        section, (width, height) = self.section, self.section.size
+        if section.round:
+            return (width - section.hub) / 2 if section.hub else width
+        corner = section.corner or 0.0
+        into = max(corner - min(self.offset.position, width - self.offset.position), 0.0)
+        return height - 2 * (into if section.shape == "chamfered" else corner - math.sqrt(corner**2 - into**2))
+
+    def _look_for_wall(self, dt: float) -> None:
+        self.struck |= self.depth.position - self.section.port_length >= self._line_length()
+
+    @property
+    def place(self) -> tuple[float, float]:
+        """x and y of the probe's head."""
+        depth, width = self.depth.position - self.section.port_length, self.section.size[0]
+        if self.section.round:
+            return (width / 2 - depth) * math.cos(self.angle), (width / 2 - depth) * math.sin(self.angle)
+        return self.offset.position - width / 2, self._line_length() / 2 - depth
+
+    @property
+    def direction(self) -> float:
+        """The angle from +x of the line that points from the head out through the port."""
+        return self.angle if self.section.round else math.pi / 2
