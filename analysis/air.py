@@ -29,6 +29,10 @@ def pitot_speed(dp: Number, density: Number, coefficient: Number = 1.0, maths: M
     return maths.sqrt(2 * coefficient * dp / density)
 
 
+def dynamic_pressure(speed: float, density: float) -> float:
+    return density / 2 * speed**2
+
+
 @dataclass(frozen=True)
 class Air:
     """The air in the test section."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from ..config import registry
+from ..config.columns import COLUMNS
 from ..config.errors import InputError
 from ..config.job import Job
 from .findings import Finding, listed, verdict_of
@@ -68,6 +69,7 @@ def reduce(job: Job, readings: Readings, provenance: Provenance | None = None) -
         *_corrections_reach(job, counted),
         *_standards_in_date(job),
         *_rejections(readings),
+        *_unknown_columns(readings),
         *answers,
     )
     return replace(
@@ -94,6 +96,17 @@ def _rejections(readings: Readings) -> Iterator[Finding]:
             "",
             f"These readings stay in the record with their reasons but do not count: {listed(numbers)}.",
             f"以下读数连同剔除原因保留在记录中，但不参与计算：{listed(numbers)}。",
+            "note",
+        )
+
+
+def _unknown_columns(readings: Readings) -> Iterator[Finding]:
+    if unknown := listed(name for name, unit in readings.units.items() if unit is None and name not in COLUMNS):
+        yield Finding(
+            "unknown-columns",
+            "",
+            f"These columns are kept but not used: {unknown}.",
+            f"以下各列已保留，但未参与计算：{unknown}。",
             "note",
         )
 

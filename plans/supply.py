@@ -1,0 +1,90 @@
+"""What the bench supplies to a job that leaves it out: the standard, uncertainties, corrections and certificates."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..analysis.reduction import analysis_of
+from ..analysis.rules import checklist
+from ..config import registry
+from ..config.bench import plain_role
+from ..config.errors import InputError
+from ..config.job import Job
+from ..config.roles import ChannelsRole
+from ..devices.bench import Bench
+from ..devices.sensor import Gauge
+from .sweep import Sweep
+
+
+def uncertainties(bench: Bench, **wanted: str) -> dict[str, Any]:
+    """For each key of a job, the uncertainty of the first that the bench has of some roles or columns.
+
+    A value names them with spaces between: `temperature="temperature ambient_temperature"`.
+    """
+    known: dict[str, Any] = {}
+    for name, role in bench.file.roles.items():
+        stated, device = bench.file.document.data[name].get("uncertainty"), bench.devices[name]
+        if isinstance(role, ChannelsRole) and isinstance(device, Gauge):
+            by_channel = {column: (stated or {}).get(channel) for channel, column in device.columns.items()}
+            known = by_channel | known
+        else:
+            known[name] = stated
+    found = {key: next((known[name] for name in names.split() if name in known), None) for key, names in wanted.items()}
+    return {key: stated for key, stated in found.items() if stated is not None}
+
+
+def bench_standard(bench: Bench, job: Job) -> tuple[str, dict[str, Any]]:
+    """The method that the job or else the bench names, and the bench's [standard] if it is of that method."""
+    own, benchs = job.source.get("standard"), bench.file.general.standard
+    method = (own if isinstance(own, Mapping) else {}).get("method") or benchs.get("method") or "direct"
+    return method, {"method": method} | (benchs if benchs.get("method", method) == method else {})
+
+
+def prepare(bench: Bench, jobs: Sequence[Job]) -> Sweep[Any]:
+    """The sweep for a job, or for the jobs of meters in series. Unusable input is refused here, before any I/O."""
+    kind: type[Sweep[Any]] = registry.load(registry.procedure(jobs[0].procedure).plan)
+    completed = []
+    for job in jobs:
+        try:
+            completed.append(job.completed(kind.supplied(bench, job)))
+        except InputError as error:
+            raise InputError(f"{error}\n(the job as completed by {bench.file.document.name})") from None
+        list(checklist(completed[-1], analysis_of(job).checks(completed[-1])))
+    return kind(bench, completed)
+
+
+def as_run(sweep: Sweep[Any], job: Job) -> Job:
+    """A job with the connected instruments, their corrections, today's date and the warm-up that will be given."""
+    tables = sweep.bench.file.document.data
+    corrections = {}
+    for gauge in sweep.recorded:
+        stated, names = tables[gauge.name].get("correction", {}), sweep.meter_columns(job)
+        if plain_role(gauge.name) != "meter" or gauge.name == job.meter.role:
+            by_channel = {"value": stated} if "add" in stated else stated
+            corrections |= {
+                names.get(gauge.columns[key], gauge.columns[key]): curve for key, curve in by_channel.items()
+            }
+    listed = [_equipment(sweep.bench, name) for name in sweep.used if plain_role(name) != "meter"]
+    equipment = [*tables.get("equipment", ()), *filter(None, listed), *job.source.get("equipment", ())]
+    found = {
+        "equipment": equipment,
+        "scan": {"warm_up": f"{sweep.warm_up:g} s"},
+        "record": {"date": datetime.date.today()} | ({"simulated": True} if sweep.bench.simulated else {}),
+    }
+    return job.completed({"corrections": corrections}).amended(found)
+
+
+def _equipment(bench: Bench, name: str) -> dict[str, Any] | None:
+    """An instrument as a certificate lists it, unless it has neither an uncertainty nor a certificate."""
+    role, identity = bench.file.roles[name], bench.identities.get(name)
+    stated = getattr(role, "uncertainty", None)
+    if not (stated or role.certificate):
+        return None
+    entry = {
+        "name": role.name or name,
+        "model": role.model or (identity and identity.model),
+        "serial": identity and identity.serial,
+        "accuracy": "; ".join(map(str, stated.values())) if isinstance(stated, dict) else stated and str(stated),
+        "certificate": bench.file.document.data[name].get("certificate"),
+    }
+    return {key: value for key, value in entry.items() if value}
