@@ -180,6 +180,14 @@ class Calibration:
         return reduce(self.job, self.readings, Provenance(self.uid, self.simulated, tuple(self._findings())))
 
     def _findings(self) -> Iterator[Finding]:
+        if breaks := len(self.segments) - 1:
+            yield Finding(
+                "interrupted",
+                "",
+                f"The calibration was interrupted and resumed {'once' if breaks == 1 else f'{breaks} times'}.",
+                f"测量过程中断 {breaks} 次，均已继续。",
+                "note",
+            )
         if self.status != "complete":
             yield Finding(
                 "unfinished",

@@ -32,7 +32,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Chain:
-    """A file's entries, which take up its first `size` bytes. `broken` lists the lines that do not follow their hash."""
+    """A file's entries, in its first `size` bytes. `broken` lists the lines that do not match their hash."""
 
     entries: tuple[Entry, ...] = ()
     size: int = 0
@@ -69,6 +69,12 @@ def read_chain(path: Path, after: Chain | None = None) -> Chain:
             previous = entry.hash
         size += len(line)
     return Chain(tuple(entries), size, tuple(broken))
+
+
+def first_document(path: Path) -> dict[str, Any] | None:
+    with path.open("rb") as file:
+        entry = _parse(file.readline())
+    return entry and entry.doc
 
 
 def _parse(line: bytes) -> Entry | None:

@@ -1,11 +1,10 @@
 """Recorded readings as a stored run."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..analysis.readings import Cell, Readings
-from ..config.documents import READINGS, channel_name, start_metadata
+from ..analysis.readings import Readings
+from ..config.documents import READINGS, channel_name, start_metadata, typed
 from ..config.job import Job
 
 
@@ -27,7 +26,7 @@ def import_readings(job: Job, readings: Readings, origin: Mapping[str, str], wri
     write("descriptor", stream.descriptor_doc)
     stamps = dict.fromkeys(data_keys, run.start_doc["time"])
     for row in readings:
-        data = {channel: _typed(row.cells.get(heading), types[heading]) for heading, channel in channels.items()}
+        data = {channel: typed(row.cells.get(heading), types[heading]) for heading, channel in channels.items()}
         write("event", stream.compose_event(data=data, timestamps=stamps))
     write("stop", run.compose_stop())
     return run.start_doc["uid"]
@@ -41,12 +40,3 @@ def _dtype(readings: Readings, heading: str) -> str:
         if heading == "rejected" or any(isinstance(cell, str) for cell in cells):
             return "string"
     return "number"
-
-
-def _typed(cell: Cell | None, dtype: str) -> Cell:
-    """The catalog fixes a column's type by its first values, so each cell takes its column's."""
-    if dtype == "string":
-        return "" if cell is None else str(cell)
-    if cell is None:
-        return math.nan
-    return int(cell) if dtype == "integer" else float(cell)

@@ -15,9 +15,9 @@ from ..config.server import Server
 from .calibration import Calibration, Revision
 from .catalog.embedded import EmbeddedCatalog
 from .catalog.following import following
-from .chain import StoreError, read_chain, sync_folder, write_error
+from .chain import StoreError, first_document, read_chain, sync_folder, write_error
 from .journal import Journal, calibration_in, is_being_written, journal_paths, journal_uid
-from .ledger import Ledger
+from .ledger import Kind, Ledger
 
 if TYPE_CHECKING:
     from bluesky_tiled_plugins import CatalogOfBlueskyRuns
@@ -103,6 +103,13 @@ class Store:
         finally:
             lock.release()
 
+    def entries(self, kind: Kind, uid: str | None = None) -> list[dict[str, Any]]:
+        return self.ledger.entries(kind, uid)
+
+    def starts(self) -> list[dict[str, Any]]:
+        """The first start document of each journal, oldest first."""
+        return [start for path in journal_paths(self.root) if (start := first_document(path))]
+
     def runs(self) -> list[dict[str, Any]]:
         """The calibrations, oldest first, as `flowrig runs` lists them."""
         seals = {seal["uid"]: seal for seal in self.ledger.entries("sealed")}
@@ -113,7 +120,16 @@ class Store:
                 listings.append(seal["listing"])
             elif (found := _read(path)[0]).segments:
                 listings.append(found.listing())
-        return [listing for listing in listings if listing["procedure"]]
+        revised = {
+            doc["uid"]: serial
+            for doc in self.entries("revised")
+            if (serial := doc["changes"].get("meter", {}).get("serial"))
+        }
+        return [
+            listing | {"serial": str(revised.get(listing["uid"], listing["serial"]))}
+            for listing in listings
+            if listing["procedure"]
+        ]
 
     def calibration(self, run: str = "last", revision: int | None = None) -> Calibration:
         """A calibration by its uid, the beginning of it, or `last`; as last revised, or at that `revision`."""
@@ -122,13 +138,16 @@ class Store:
         found, broken = _read(path)
         if broken:
             raise StoreError(f"run {uid} is not as it was written: see line {broken[0]} of {path}. Restore that file.")
-        revisions = [
-            Revision(doc["number"], doc["reason"], doc["changes"], {int(n): why for n, why in doc["excluded"].items()})
-            for doc in self.ledger.entries("revised", uid)
-        ]
+        revisions = self.revisions(uid)
         if revision is not None and not 0 <= revision <= len(revisions):
             raise InputError(f"run {uid[:8]} has no revision {revision}; its latest is {len(revisions)}")
-        return replace(found, revisions=tuple(revisions[:revision]))
+        return replace(found, revisions=revisions[:revision])
+
+    def revisions(self, uid: str) -> tuple[Revision, ...]:
+        return tuple(
+            Revision(doc["number"], doc["reason"], doc["changes"], {int(n): why for n, why in doc["excluded"].items()})
+            for doc in self.entries("revised", uid)
+        )
 
 
 def _read(path: Path) -> tuple[Calibration, tuple[int, ...]]:

@@ -1,0 +1,68 @@
+"""What can be known of a job before the night: limits, instruments, certificates, duration and uncertainty."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ..analysis.reduction import analysis_of, reduce
+from ..config.errors import RunError
+from ..config.job import Job
+from ..devices.sensor import Gauge
+from ..plans.supply import as_run, prepare
+from .session import Session
+
+
+def preflight(session: Session, jobs: Sequence[Job]) -> list[dict[str, Any]]:
+    """A report for each job of one sweep. Nothing moves.
+
+    `problems` are what would stop the run or void its certificate. `points` and `findings` are those of a faultless
+    meter, so they show the uncertainty of the bench alone, and the rules that it cannot keep.
+    """
+    sweep, problems = prepare(session, jobs), []
+    try:
+        session.connect(sweep.used)
+    except RunError as error:
+        problems += str(error).splitlines()
+    instruments = []
+    for role, identity in session.identities.items():
+        device, reading = session.devices[role], {}
+        try:
+            if isinstance(device, Gauge) and not session.drivers[role].manual and role != "scale":
+                reading = {
+                    name: f"{value.number:.6g} {value.unit.symbol}".strip() for name, value in device.measure().items()
+                }
+        except RunError as error:
+            problems.append(str(error))
+        instruments.append({"role": role, **asdict(identity), "reading": reading})
+    duration = sweep.warm_up + sum(sweep.durations(sweep.steps))
+    ends = (datetime.datetime.now() + datetime.timedelta(seconds=duration)).date()
+    reports = []
+    for job in (as_run(sweep, job) for job in sweep.jobs):
+        due = [
+            f"{item.name}: its certificate {item.certificate.number} runs out on {item.certificate.due}"
+            for item in job.equipment
+            if item.certificate and item.certificate.due < ends
+        ]
+        uncorrected = job.model_copy(update={"corrections": {}})
+        expected = reduce(uncorrected, analysis_of(job).nominal(job)).to_dict()
+        reports.append(
+            {
+                "procedure": job.procedure,
+                "serial": job.meter.serial,
+                "simulated": session.simulated,
+                "ready": not (problems or due),
+                "problems": problems + due,
+                "instruments": instruments,
+                "steps": len(sweep.steps),
+                "readings": sum(step.repeats for step in sweep.steps),
+                "duration_s": duration,
+                "points": expected["points"],
+                "findings": [
+                    finding
+                    for finding in expected["findings"]
+                    if finding["concerns"] in ("test", "draft") and finding["code"] != "certificate-expired"
+                ],
+            }
+        )
+    return reports
