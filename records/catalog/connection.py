@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from ...config.errors import InputError, RunError
 from ...config.server import Server
+from ..chain import StoreError
 
 if TYPE_CHECKING:
     from tiled.client.context import Context
@@ -95,8 +96,11 @@ def _plain_errors(server: Server) -> Iterator[None]:
 
 def lines_in(table: Any) -> list[bytes]:
     """A journal's lines in order, up to the first that is missing. A line that arrived twice counts once."""
-    rows = table.read()
-    by_number = dict(zip(rows["number"].tolist(), rows["line"].tolist(), strict=True))
+    frame = table.read()
+    rows = set(zip(frame["number"].tolist(), frame["line"].tolist(), strict=True))
+    by_number = dict(rows)
+    if len(by_number) != len(rows):
+        raise StoreError("the server's journal is not as its bench published it: it has two versions of a line")
     lines = []
     while len(lines) in by_number:
         lines.append(by_number[len(lines)].encode())

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Annotated
 from filelock import FileLock
 from pydantic import BaseModel, Field
 
-from ..chain import StoreError, read_chain
+from ..chain import StoreError
 from ..journal import journal_paths
 from . import database
-from .mirror import mirror, remove
-from .runs import Run, runs_in
+from .mirror import first_line, mirror, remove
+from .runs import Stamp, intact_chain, runs_in, stamp_of
 
 if TYPE_CHECKING:
     from bluesky_tiled_plugins import CatalogOfBlueskyRuns
@@ -27,21 +27,6 @@ _log = logging.getLogger(__name__)
 
 _LAYOUT = 1
 _LOCK_WAIT = 120.0
-
-Stamp = tuple[int, int, int]
-
-
-def stamp_of(path: Path) -> Stamp:
-    """What changes whenever a file does."""
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
-
-def intact_runs(path: Path) -> list[Run]:
-    chain = read_chain(path)
-    if chain.broken:
-        raise StoreError(f"line {chain.broken[0]} is not as it was written")
-    return runs_in(chain.entries)
 
 
 class _Copied(BaseModel):
@@ -96,7 +81,7 @@ class EmbeddedCatalog:
                         return self._catch_up(index)
                 return self._catch_up(self._new_index())
         except Exception as error:
-            raise StoreError(f"the catalog in {self._home} cannot be built: {error}") from error
+            raise StoreError(f"the catalog in {self._home} cannot be built: {first_line(error)}") from error
 
     def close(self) -> None:
         with self._busy:
@@ -169,14 +154,14 @@ class EmbeddedCatalog:
         path = self._root / "journal" / name
         copied = index.journals[name] = _Copied(stamp=stamp, began={})
         try:
-            for run in intact_runs(path):
+            for run in runs_in(intact_chain(path).entries):
                 mirror(catalog, run)
                 copied.began[run.uid] = run.start["time"]
         except Exception as error:
             if not database.is_sound(self._home / index.folder):
                 raise
             copied.stamp, self._left_out[name] = None, stamp
-            _log.warning("%s is left out of the catalog: %s", path, str(error).partition("\n")[0])
+            _log.warning("%s is left out of the catalog: %s", path, first_line(error))
 
     def _tidy(self, catalog: "CatalogOfBlueskyRuns", index: _Index) -> None:
         """Remove the runs that no journal holds. Rewrite those out of place: `catalog[-1]` is the last one written."""
@@ -192,5 +177,6 @@ class EmbeddedCatalog:
             stamp, copied.stamp = copied.stamp, None
             self._save(index, whole=False)
             remove(catalog, uid)
-            mirror(catalog, next(run for run in intact_runs(self._root / "journal" / name) if run.uid == uid))
+            runs = runs_in(intact_chain(self._root / "journal" / name).entries)
+            mirror(catalog, next(run for run in runs if run.uid == uid))
             copied.stamp = stamp

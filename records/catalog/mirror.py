@@ -21,6 +21,10 @@ class MirrorError(Exception):
     """The catalog does not hold what was sent to it."""
 
 
+def first_line(error: Exception) -> str:
+    return str(error).partition("\n")[0] or type(error).__name__
+
+
 def child(parent: "Container", key: str) -> Any:
     """The node of exactly that name, or None."""
     from tiled.client.container import Container

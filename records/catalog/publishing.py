@@ -1,7 +1,9 @@
 """Sending a store's journals to the shared server. Nothing that the server holds of a journal is ever taken back."""
 
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,14 +11,13 @@ from filelock import FileLock, Timeout
 
 from ...config.errors import RunError
 from ...config.server import Server
-from ..chain import Chain, StoreError, read_chain
+from ..chain import Chain, StoreError
 from ..journal import calibration_in, is_being_written, journal_paths, journal_uid
 from ..ledger import Kind, Ledger
 from .connection import JOURNALS, RUNS, Summary, connect, lines_in, promptly
 from .database import CATALOG_SPEC, client_of
-from .embedded import stamp_of
-from .mirror import child, mirror
-from .runs import runs_in
+from .mirror import MirrorError, child, first_line, mirror
+from .runs import intact_chain, runs_in, stamp_of
 
 if TYPE_CHECKING:
     from tiled.client.container import Container
@@ -40,7 +41,7 @@ class Publisher:
 
     def __init__(self, root: Path, server: Server) -> None:
         self._root, self._server, self._ledger = root, server, Ledger(root)
-        self._sent: dict[Path, object] | None = None
+        self._sent: dict[Path, object] = {}
 
     def publish(self) -> int:
         """A journal that cannot be sent is an error, which is raised once the others have been sent."""
@@ -52,13 +53,11 @@ class Publisher:
             }
         except OSError as error:
             raise StoreError(f"{self._root} cannot be read: {error.strerror}") from None
-        pending = {path: state for path, state in states.items() if (self._sent or {}).get(path) != state}
-        if not pending and self._sent is not None:
+        pending = {path: state for path, state in states.items() if self._sent.get(path) != state}
+        if states and not pending:
             return 0
         with connect(self._server) as context, self._alone(), promptly(self._server):
-            root = client_of(context)
-            runs, journals = _container(root, RUNS, [CATALOG_SPEC]), _container(root, JOURNALS, [])
-            return self._send_all(runs, journals, pending, entries)
+            return self._send_all(client_of(context), pending, entries)
 
     def _entries(self) -> dict[str, Entries]:
         """Each calibration's revisions and certificates."""
@@ -79,29 +78,37 @@ class Publisher:
             pass
         return stack
 
-    def _send_all(
-        self, runs: "Container", journals: "Container", pending: dict[Path, Any], entries: dict[str, Entries]
-    ) -> int:
+    def _send_all(self, root: "Container", pending: Mapping[Path, object], entries: dict[str, Entries]) -> int:
         import httpx2
 
-        self._sent = self._sent or {}
-        tables = _children(journals, [journal_uid(path) for path in pending])
+        runs, journals = _container(root, RUNS, [CATALOG_SPEC]), _container(root, JOURNALS, [])
+        summaries = _summaries(journals, [journal_uid(path) for path in pending])
         seals = {seal["uid"]: seal for seal in self._ledger.entries("sealed")}
         sent, problems = 0, []
         for path, state in pending.items():
             uid = journal_uid(path)
             try:
-                if not _is_there(path, tables.get(uid), seals.get(uid), entries.get(uid, {})):
-                    sent += _send(path, runs, journals, tables.get(uid), entries.get(uid, {}))
+                if not _is_there(path, summaries.get(uid), seals.get(uid), entries.get(uid, {})):
+                    sent += _twice(partial(_send, path, runs, journals, entries.get(uid, {})))
                 self._sent[path] = state
             except httpx2.TransportError:
                 raise
             except Exception as error:  # Whatever Tiled has against one journal must not hold up the rest.
-                problems.append(f"{path.name} ({str(error).splitlines()[0] if str(error) else repr(error)})")
+                problems.append(f"{path.name} ({first_line(error)})")
         if problems:
             more = f" and {len(problems) - 3} more" if problems[3:] else ""
             raise RunError(f"{self._server.address}: could not publish {', '.join(problems[:3])}{more}")
         return sent
+
+
+def _twice(send: Callable[[], bool]) -> bool:
+    """PostgreSQL fails one of two benches that make the same table at the same moment."""
+    import httpx2
+
+    try:
+        return send()
+    except (httpx2.HTTPStatusError, MirrorError):
+        return send()
 
 
 def _container(root: "Container", key: str, specs: list[dict[str, str]]) -> "Container":
@@ -118,35 +125,35 @@ def _container(root: "Container", key: str, specs: list[dict[str, str]]) -> "Con
         return found
 
 
-def _children(parent: "Container", keys: list[str]) -> dict[str, Any]:
+def _summaries(journals: "Container", keys: list[str]) -> dict[str, Summary | None]:
     from tiled.queries import KeysFilter
 
     batches = (keys[first : first + _KEYS_PER_QUERY] for first in range(0, len(keys), _KEYS_PER_QUERY))
-    return {key: node for batch in batches for key, node in parent.search(KeysFilter(batch)).items()}
+    return {
+        key: Summary.of(node.metadata) for batch in batches for key, node in journals.search(KeysFilter(batch)).items()
+    }
 
 
-def _is_there(path: Path, table: Any, seal: dict[str, Any] | None, entries: Entries) -> bool:
+def _is_there(path: Path, held: Summary | None, seal: dict[str, Any] | None, entries: Entries) -> bool:
     """Whether the server has all of a finished journal, which is then not even read."""
-    held = None if table is None else Summary.of(table.metadata)
     if held is None or seal is None:
         return False
     return (held.size, held.digest, held.ledger) == (path.stat().st_size, seal["digest"], entries)
 
 
-def _send(path: Path, runs: "Container", journals: "Container", table: Any, entries: Entries) -> bool:
+def _send(path: Path, runs: "Container", journals: "Container", entries: Entries) -> bool:
     """The lines first, then the runs, and last the summary, by which readers go. Returns whether anything was new."""
-    running, chain = is_being_written(path), read_chain(path)
-    if chain.broken:
-        raise StoreError(f"line {chain.broken[0]} is not as it was written")
+    running, chain = is_being_written(path), intact_chain(path)
     if not chain.entries:
         return False
+    table = child(journals, journal_uid(path))
     held = None if table is None else Summary.of(table.metadata)
     if held is not None and held.size > chain.size:
         raise StoreError("the server has more of it than this store")
     summary = _summary(chain, running, _joined(held.ledger if held else {}, entries))
     if summary == held:
         return False
-    if held is None or held.digest != summary.digest:
+    if table is None or held is None or held.digest != summary.digest:
         table = _send_lines(journals, table, journal_uid(path), path.read_bytes()[: chain.size])
         for run in runs_in(chain.entries):
             mirror(runs, run)

@@ -5,11 +5,13 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
-from ..chain import Entry
+from ..chain import Chain, Entry, StoreError, read_chain
 
 Doc = dict[str, Any]
+Stamp = tuple[int, int, int]
 
 # `ts_` and the name must together fit the 63 bytes of an SQL identifier.
 _FIT_NAME = re.compile(r"(?!ts_)[a-z][a-z0-9_]{0,56}", re.IGNORECASE | re.ASCII)
@@ -34,6 +36,19 @@ class Run:
     @property
     def uid(self) -> str:
         return self.start["uid"]
+
+
+def stamp_of(path: Path) -> Stamp:
+    """What changes whenever a file does."""
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def intact_chain(path: Path) -> Chain:
+    chain = read_chain(path)
+    if chain.broken:
+        raise StoreError(f"line {chain.broken[0]} is not as it was written")
+    return chain
 
 
 def runs_in(entries: Iterable[Entry]) -> list[Run]:

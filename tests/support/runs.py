@@ -17,11 +17,14 @@ class Scan:
         self.uid = self._run.start_doc["uid"]
         write("start", self._run.start_doc)
 
+    def describe(self, stream, data_keys):
+        self._streams[stream] = self._run.compose_descriptor(name=stream, data_keys=data_keys, validate=False)
+        self._write("descriptor", self._streams[stream].descriptor_doc)
+        return self
+
     def add(self, stream="primary", /, **data):
         if stream not in self._streams:
-            keys = {name: {"source": "test", **_described(value)} for name, value in data.items()}
-            self._streams[stream] = self._run.compose_descriptor(name=stream, data_keys=keys, validate=False)
-            self._write("descriptor", self._streams[stream].descriptor_doc)
+            self.describe(stream, {name: {"source": "test", **_described(value)} for name, value in data.items()})
         stamps = dict.fromkeys(data, time.time())
         self._write("event", self._streams[stream].compose_event(data=data, timestamps=stamps, validate=False))
         return self

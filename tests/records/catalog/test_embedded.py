@@ -1,6 +1,7 @@
 import math
 import shutil
 import threading
+from contextlib import suppress
 
 import bluesky.plans as bp
 import numpy as np
@@ -11,7 +12,7 @@ from databroker import Broker
 from ophyd import Signal
 from tiled.queries import Key
 
-from flowrig.records.catalog import embedded
+from flowrig.records.catalog import runs
 from flowrig.records.chain import ChainWriter, read_chain
 from flowrig.records.journal import journal_paths
 from flowrig.records.store import Store
@@ -82,7 +83,8 @@ def test_values_and_names_that_tiled_dislikes(store, write):
     assert run.start["a_b"] == {"c_d_": 1, "c_d": 2}
 
 
-def test_a_run_is_read_as_it_grows_by_stores_that_take_turns(store, write):
+def test_a_run_is_read_as_it_grows_by_stores_that_take_turns_and_leave_nothing_open(store, write):
+    threads = set(threading.enumerate())
     scan = Scan(write)
     assert list(store.catalog[-1]) == []
     scan.count([1, 2])
@@ -99,9 +101,12 @@ def test_a_run_is_read_as_it_grows_by_stores_that_take_turns(store, write):
     assert column(catalog, scan.uid) == [1, 2, 3, 3.5, 5]
     assert column(catalog, scan.uid, "text", "log") == ["paused", "resumed"]
     assert catalog[-1].stop["exit_status"] == "success"
+    store.close()
+    wait_for(lambda: set(threading.enumerate()) <= threads, 10)
+    assert not [file for file in psutil.Process().open_files() if str(store.root / "catalog") in file.path]
 
 
-def test_segments_and_late_journals_are_in_time_order(store):
+def test_segments_and_late_journals_are_in_time_order(store, monkeypatch):
     with store.writing(follow=False) as write:
         interrupted = Scan(write, time=200.0).count([1]).uid
         between = Scan(write, time=300.0).stop()
@@ -113,6 +118,13 @@ def test_segments_and_late_journals_are_in_time_order(store):
     assert list(catalog) == [early, interrupted, between, resumed]
     assert (column(catalog, interrupted), column(catalog, resumed)) == ([1], [2])
     assert catalog[interrupted].stop["exit_status"] == "abort"
+
+    read = []
+    monkeypatch.setattr(runs, "read_chain", lambda path: read.append(path) or read_chain(path))
+    with store.writing(follow=False) as write:
+        Scan(write).stop()
+    assert len(store.catalog) == 5
+    assert read == journal_paths(store.root)[-1:], "only what is new may be read"
 
 
 def test_a_changed_removed_or_refused_journal_does_not_linger(store, write, caplog):
@@ -190,34 +202,18 @@ def test_an_update_cut_short_after_any_write_leaves_no_duplicate(store, write, m
         return response
 
     monkeypatch.setattr(Transport, "handle_request", mortal)
-    kills = 0
-    for writes in range(1, 20):
-        scan = Scan(write).count([1, 2])
-        assert column(store.catalog, scan.uid) == [1, 2]
-        scan.count([3]).add("log", text="a").stop()
-        left = writes
-        try:
-            _ = store.catalog
-            break
-        except Killed:
-            kills += 1
-        finally:
-            left = math.inf
-        catalog = store.catalog
-        assert (column(catalog, scan.uid), column(catalog, scan.uid, "text", "log")) == ([1, 2, 3], ["a"])
-        assert catalog[scan.uid].stop["exit_status"] == "success"
-    assert kills >= 5
-
-
-def test_an_unchanged_journal_is_not_read_again(store, write, monkeypatch):
-    Scan(write).count([1]).stop()
-    assert len(store.catalog) == 1
-    store.close()
-    read = []
-    monkeypatch.setattr(embedded, "read_chain", lambda path: read.append(path) or read_chain(path))
-    Scan(write).count([2]).stop()
-    assert len(store.catalog) == 2
-    assert read == journal_paths(store.root)[1:]
+    scan = Scan(write).count([1, 2])
+    assert column(store.catalog, scan.uid) == [1, 2]
+    scan.count([3]).add("log", text="a").stop()
+    catalog, attempts = None, 0
+    while catalog is None and attempts < 20:
+        left, attempts = 1, attempts + 1
+        with suppress(Killed):
+            catalog = store.catalog
+    left = math.inf
+    assert 5 < attempts < 20
+    assert (column(catalog, scan.uid), column(catalog, scan.uid, "text", "log")) == ([1, 2, 3], ["a"])
+    assert catalog[scan.uid].stop["exit_status"] == "success"
 
 
 @pytest.mark.parametrize("name", ["read-only", "bench #2 100%"])
@@ -232,14 +228,3 @@ def test_a_store_that_cannot_hold_a_catalog_gets_a_temporary_one(tmp_path, name)
         assert column(store.catalog, uid) == [1]
         assert sorted(tmp_path.rglob("*")) == before
     wait_for(lambda: set(threading.enumerate()) <= threads, 10)
-
-
-def test_closing_leaves_no_thread_and_no_open_file(store, write):
-    threads = set(threading.enumerate())
-    uid = Scan(write).count([1]).stop()
-    with Store(store.root) as other:
-        assert column(store.catalog, uid) == column(other.catalog, uid) == [1]
-    assert column(store.catalog, uid) == [1]
-    store.close()
-    wait_for(lambda: set(threading.enumerate()) <= threads, 10)
-    assert not [file for file in psutil.Process().open_files() if str(store.root / "catalog") in file.path]

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from flowrig.config.server import Server
-from flowrig.records.catalog import embedded, following
+from flowrig.records.catalog import following, runs
 from flowrig.records.store import Store
 from support.runs import Scan, column, wait_for
 
@@ -56,7 +56,7 @@ def test_the_follower_fills_the_catalog_while_others_read_it(store, at_once, mon
             assert column(store.catalog, scan.uid) == list(range(number + 1))
         scan.count([8]).stop()
     assert not followers(store.root)
-    monkeypatch.setattr(embedded, "read_chain", None)  # Nothing may be left for the reader to copy.
+    monkeypatch.setattr(runs, "read_chain", None)  # Nothing may be left for the reader to copy.
     assert column(store.catalog, scan.uid) == list(range(9))
     assert capfd.readouterr() == ("", "")
 
