@@ -73,8 +73,14 @@ def reduce(job: InsertionAnglesJob, readings: Readings) -> Result:
         for point, at_speed in readings.by("point").items()
         for position, rows in at_speed.by("position").items()
     }
+    silent = [labels for labels, item in comparisons.items() if min(item.rows.column("meter")) <= 0]
+    if len(silent) < len(comparisons):
+        comparisons = {labels: item for labels, item in comparisons.items() if labels not in silent}
     results = tuple(_position(job, *labels, comparison) for labels, comparison in comparisons.items())
-    speeds = [_speed(point, [item for item in results if item["point"] == point]) for point in readings.by("point")]
+    speeds = [
+        _speed(point, [item for item in results if item["point"] == point])
+        for point in dict.fromkeys(item["point"] for item in results)
+    ]
     drifts = [speed["drift_pct"] for speed in speeds if speed["drift_pct"] is not None]
     summary = {
         "K_min": min(item["K"] for item in results),
@@ -85,7 +91,8 @@ def reduce(job: InsertionAnglesJob, readings: Readings) -> Result:
     }
     findings = (
         *bands_covered([speed["speed_m_s"] for speed in speeds], job.meter, "7.2.1.2 b"),
-        *_table_4_followed(results),
+        *_no_indication(silent),
+        *_table_4_followed(results, silent),
         *_test_conditions(job, readings, {f"{a}/{b}": item for (a, b), item in comparisons.items()}),
         *within_class(
             {speed["point"]: 100 * (1 / speed["K_zero"] - 1) for speed in speeds if speed["K_zero"]},
@@ -151,8 +158,19 @@ def _is_at(item: Point, angles: tuple[int, int]) -> bool:
     return max(abs(item["pitch_deg"] - angles[0]), abs(item["yaw_deg"] - angles[1])) <= _ANGLE_TOLERANCE
 
 
-def _table_4_followed(results: tuple[Point, ...]) -> Iterator[Finding]:
-    measured = {(item["point"], item["position"]) for item in results}
+def _no_indication(silent: list[tuple[Label, Label]]) -> Iterator[Finding]:
+    """A meter with a low-flow cut-off may show nothing when it is turned far out of a slow stream."""
+    if where := listed(f"{point}/{position}" for point, position in silent):
+        yield Finding(
+            "no-indication",
+            "7.2.1.2 f",
+            f"The meter showed no flow, so there is no K, at {where}.",
+            f"以下位置被校流量计示值为零或负值，无法给出 K：{where}。",
+        )
+
+
+def _table_4_followed(results: tuple[Point, ...], silent: list[tuple[Label, Label]]) -> Iterator[Finding]:
+    measured = {(item["point"], item["position"]) for item in results} | set(silent)
     speeds = dict.fromkeys(item["point"] for item in results)
     if missing := [
         f"{point}/{position}" for point in speeds for position in TABLE_4 if (point, position) not in measured

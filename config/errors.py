@@ -4,11 +4,17 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 
-class InputError(ValueError):
+class _Plain(Exception):
+    def _render_traceback_(self) -> list[str]:
+        """IPython and Jupyter show the message alone, which says all that a user can act on."""
+        return [f"{type(self).__name__}: {self}"]
+
+
+class InputError(_Plain, ValueError):
     """A file or an argument is unusable. The message names the place and what to change."""
 
 
-class RunError(RuntimeError):
+class RunError(_Plain, RuntimeError):
     """The input was sound, but an instrument, the rig or the store went wrong."""
 
 

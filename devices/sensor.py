@@ -59,8 +59,10 @@ class Sensor(Busy):
     gives that measurement, or takes one if there was no trigger.
     """
 
-    def __init__(self, name: str, units: Mapping[str, Unit], watch: Watch, source: str) -> None:
-        super().__init__(name)
+    def __init__(
+        self, name: str, units: Mapping[str, Unit], watch: Watch, source: str, parent: Busy | None = None
+    ) -> None:
+        super().__init__(name, parent)
         self.units, self._watch, self._source = dict(units), watch, source
         self.latest: Cells = {}
         self._taken, self._unread = 0.0, False
@@ -159,21 +161,24 @@ class Gauge(Sensor):
 
 
 class Derived(Sensor):
-    """A reference, such as a pitot tube's speed, that `equation` works out in SI from the cells of other sensors."""
+    """A reference, such as a pitot tube's speed, that `equation` works out in SI from the cells of other sensors.
+
+    Its reading has what those sensors said beside it, as `reference_NAME`.
+    """
 
     def __init__(self, inputs: Sequence[Sensor], equation: Callable[[Cells], float], unit: Unit, watch: Watch) -> None:
-        units = {name: found for sensor in inputs for name, found in sensor.units.items()}
-        super().__init__(
-            "reference",
-            {"standard": unit} | {name: found for name, found in units.items() if name != "standard"},
-            watch,
-            "derived",
-        )
+        said = {f"reference_{name}": found for sensor in inputs for name, found in sensor.units.items()}
+        super().__init__("reference", {"standard": unit, **said}, watch, "derived")
         self.inputs, self._equation = tuple(inputs), equation
 
-    def _acquire(self, task: Task) -> Cells:
-        return self.completed({name: value for sensor in self.inputs for name, value in sensor.measure(task).items()})
+    @property
+    def hints(self) -> dict[str, list[str]]:
+        return {"fields": ["standard"]}
 
-    def completed(self, cells: Cells) -> Cells:
-        """Cells that hold the inputs' own, with the reference added."""
-        return cells | {"standard": cell(self._equation(cells), self.units["standard"])}
+    def _acquire(self, task: Task) -> Cells:
+        cells = {name: value for sensor in self.inputs for name, value in sensor.measure(task).items()}
+        return self.worked_out(cells) | {f"reference_{name}": value for name, value in cells.items()}
+
+    def worked_out(self, cells: Cells) -> Cells:
+        """The reference, from cells that hold the inputs' own."""
+        return {"standard": cell(self._equation(cells), self.units["standard"])}

@@ -36,7 +36,7 @@ class Axis(Sensor):
         self.unit = usual_unit(self.measures)
         self.tolerance = settings.tolerance.si if settings.tolerance else _TOLERANCES[self.measures]
         self.travel = (settings.min.si, settings.max.si)
-        super().__init__(name, {name: self.unit}, watch, owner.name)
+        super().__init__(name, {name: self.unit}, watch, owner.name, owner)
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -130,7 +130,7 @@ class MotorStage(Stage):
         super().__init__(name, role, watch)
         self.driver = driver
         self._speeds: dict[Axis, float] = {}
-        self._commanding = threading.Lock()
+        self._commanding, self._homing = threading.Lock(), threading.Lock()
         self._sound = True
         self._moved = False
         self._unhomed = set(self.axes.values()) if role.home else set()
@@ -176,13 +176,7 @@ class MotorStage(Stage):
                 task.check()
 
         try:
-            for axis in self.axes.values():
-                if axis in self._unhomed:
-                    with self._commanding:
-                        task.check()
-                        self.driver.home(axis.settings.axis)
-                    self._await_rest([axis], _HOMING, 0.2, wait)
-                    self._unhomed.discard(axis)
+            self._home(task, wait)
             travel = self._start(targets, task)
             wait(travel)
             self._await_rest(targets, travel + _GRACE, _LOOK_EVERY, wait)
@@ -195,10 +189,22 @@ class MotorStage(Stage):
             raise
         self._sound = True
 
+    def _home(self, task: Task, wait: Callable[[float], None]) -> None:
+        with self._homing:
+            for axis in [axis for axis in self.axes.values() if axis in self._unhomed]:
+                with self._commanding:
+                    task.check()
+                    self.driver.home(axis.settings.axis)
+                self._await_rest([axis], _HOMING, 0.2, wait)
+                self._unhomed.discard(axis)
+
     def _await_rest(self, axes: Collection[Axis], patience: float, every: float, wait: Callable[[float], None]) -> None:
         deadline = self._watch.clock.now() + patience
-        while any(self.driver.moving(axis.settings.axis) for axis in axes):
-            if self._watch.clock.now() > deadline:
+        while True:
+            overdue = self._watch.clock.now() > deadline
+            if not any(self.driver.moving(axis.settings.axis) for axis in axes):
+                return
+            if overdue:
                 raise InstrumentError(f"{self.name}: still moving {patience:.0f} s after it should have stopped")
             wait(every)
 

@@ -57,6 +57,10 @@ class Watch(Busy):
         """Have the present run end at its next check. It is safe to call from a signal handler."""
         self._interruption = reason
 
+    def carry_on(self) -> None:
+        """Forget an interruption, so that the next run can begin."""
+        self._interruption = None
+
     def check(self) -> None:
         if self._interruption is not None:
             raise Interrupted(self._interruption)

@@ -100,7 +100,7 @@ class ComparingSweep(Sweep[_Job]):
             cells = (yield from read(self._standard)) | (yield from read(self._meters))
         else:
             cells = yield from read([*self._standard, *self._meters])
-        return self._derived.completed(cells) if self._derived else cells
+        return self._derived.worked_out(cells) | cells if self._derived else cells
 
     def rejection(self, job: _Job, row: Row) -> Text | None:
         if rules.near(row["standard"], row["set_point"]):

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from ..config.job import Job, parse_live_job, read_job
 from ..devices.bench import Bench
+from .checklist import answered
 from .running import run_sweep
 from .stubs import Plan
 from .supply import prepare
@@ -20,6 +21,9 @@ def calibrate(bench: Bench, job: Jobs, *, md: Mapping[str, Any] | None = None) -
     Whatever ends the plan, the flow is stopped and the stage is left safe.
     """
     jobs = loaded(job, bench.stored_result)
+    prepare(bench, jobs)
+    for index, each in enumerate(jobs):
+        jobs[index] = yield from answered(bench, each)
     uids: list[str | None] = [None] * len(jobs)
     yield from run_sweep(prepare(bench, jobs), [None] * len(jobs), [md or {}] * len(jobs), uids)
     return [uid for uid in uids if uid]

@@ -3,10 +3,12 @@
 import json
 import time
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Protocol
 
 from bluesky import Msg
+from bluesky.utils import IllegalMessageSequence
 
 from ..analysis.findings import Text
 from ..analysis.readings import Cell, Readings, Row
@@ -75,12 +77,17 @@ class Record:
         self._events += 1
 
     def open(self, metadata: Mapping[str, Any]) -> Plan[None]:
-        self.uid = ""
         self.uid = yield Msg("open_run", run=self._run, **metadata)
 
     def close(self, status: str, reason: str = "") -> Plan[None]:
         if self.uid is not None:
             yield Msg("close_run", run=self._run, exit_status=status, reason=reason)
+
+    def drop_open_event(self) -> Plan[None]:
+        """After an abort, which may have come in the middle of one."""
+        if self.uid is not None:
+            with suppress(IllegalMessageSequence):
+                yield Msg("drop", run=self._run)
 
     def declare(self, labels: Collection[Mapping[str, Cell]], row: Row, sources: Mapping[str, str]) -> None:
         """Fix the columns from every step's `labels` and the first reading. A label that some step lacks may be NaN."""

@@ -6,17 +6,16 @@ from typing import Any
 
 from bluesky import Msg
 from bluesky import plan_stubs as bps
-from bluesky.utils import FailedStatus, RunEngineControlException
+from bluesky.utils import RunEngineControlException
 
 from ..analysis.findings import Text
-from ..analysis.reduction import analysis_of
 from ..config.documents import plain, start_metadata
 from ..config.errors import RunError
 from ..devices.bench import Bench, NotSafe
 from ..devices.watch import Interrupted
 from .progress import Progress
 from .record import Earlier, Record
-from .stubs import Plan, ask
+from .stubs import Plan, cause_of
 from .supply import as_run
 from .sweep import Sweep
 
@@ -24,7 +23,6 @@ _RESUMED = Text(
     "Resumed after an interruption. The instruments were checked, and the rig warmed up and settled again.",
     "中断后继续测量：已重新核对仪器、预热并等待稳定。",
 )
-_ANSWERS = {"y": True, "yes": True, "是": True, "n": False, "no": False, "否": False, "": None}
 
 
 def run_sweep(
@@ -54,9 +52,11 @@ def run_sweep(
     try:
         yield from _safely(bench, lambda: _measure(progress, md, uids))
     except Exception as raised:
-        error = raised.__cause__ or raised if isinstance(raised, FailedStatus) else raised
+        error = cause_of(raised)
         interrupted = isinstance(error, Interrupted | RunEngineControlException)
         reason = str(error) or "stopped by the operator"
+        for record in records:
+            yield from record.drop_open_event()
         yield from progress.log_faults()
         for record in records:
             if record.uid is not None:
@@ -77,9 +77,7 @@ def _safely(bench: Bench, plan: Callable[[], Plan[None]]) -> Plan[None]:
         try:
             bench.make_safe()
         except NotSafe as unsafe:
-            raise NotSafe(
-                f"{error.__cause__ if isinstance(error, FailedStatus) else error}\n{unsafe}".strip()
-            ) from None
+            raise NotSafe(f"{cause_of(error)}\n{unsafe}".strip()) from None
         raise
     else:
         bench.make_safe()
@@ -94,7 +92,6 @@ def _measure(progress: Progress, md: Sequence[Mapping[str, Any]], uids: list[str
         uids[index] = record.earlier.uid if record.earlier else record.uid
         if record.earlier:
             yield from record.note("resume", _RESUMED)
-        yield from progress.persist(lambda record=record: _ask_checklist(sweep.bench, record))
     yield from progress.persist(lambda: sweep.opening(records))
     if progress.owed():
         yield from progress.persist(sweep.warm)
@@ -116,17 +113,6 @@ def _metadata(progress: Progress, record: Record) -> dict[str, Any]:
         "expected_s": progress.remaining() + sweep.warm_up,
         **({"resumes": record.earlier.uid} if record.earlier else {}),
     }
-
-
-def _ask_checklist(bench: Bench, record: Record) -> Plan[None]:
-    """Put the questions that the job leaves open, if somebody is there to answer them."""
-    for check in analysis_of(record.job).checks(record.job):
-        if bench.operator.present and not record.earlier and check.key not in record.job.checks:
-            question = Text(f"Confirm that {check.question.en} [y/n, Enter to skip]:", f"请确认：{check.question.zh}")
-            while (answer := (yield from ask(bench, "check", question)).lower()) not in _ANSWERS:
-                pass
-            if _ANSWERS[answer] is not None:
-                yield from record.amend({"checks": {check.key: _ANSWERS[answer]}})
 
 
 def _require_same_bench(sweep: Sweep[Any], past: Earlier) -> None:

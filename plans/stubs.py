@@ -6,8 +6,7 @@ from statistics import fmean
 from typing import Any, TypeAlias, TypeVar
 
 from bluesky import Msg
-from bluesky import plan_stubs as bps
-from bluesky.utils import short_uid
+from bluesky.utils import FailedStatus, short_uid
 
 from ..analysis.findings import Text
 from ..analysis.readings import Cell, Row
@@ -24,6 +23,11 @@ Plan: TypeAlias = Generator[Msg, Any, _T]
 
 class Paused(Exception):
     """A pause stopped the rig in the middle of something, which must be done again."""
+
+
+def cause_of(error: BaseException) -> BaseException:
+    """What a device raised, which the RunEngine wraps when it comes from a status."""
+    return (error.__cause__ or error) if isinstance(error, FailedStatus) else error
 
 
 def unbroken(watch: Watch, plan: Plan[_T]) -> Plan[_T]:
@@ -45,7 +49,8 @@ def together(command: str, orders: Iterable[tuple[Busy, *tuple[object, ...]]]) -
     group = short_uid(command)
     for device, *arguments in orders:
         yield Msg(command, device, *arguments, group=group)
-    yield from bps.wait(group)
+    # `bps.wait` would format the whole stack at every call.
+    yield Msg("wait", None, group=group)
 
 
 def set_to(device: Busy, value: object) -> Plan[None]:

@@ -77,8 +77,8 @@ def _place(start: Mapping[str, Any]) -> tuple[str, int, int] | None:
     return (place["id"], place["sweep"], place["job"]) if isinstance(place, Mapping) else None
 
 
-def unfinished(store: Store, bench: str | None = None) -> tuple[list[Agenda], list[str]]:
-    """What is left of every campaign, and a line on each calibration that is not taken up unasked.
+def unfinished(store: Store, bench: str | None = None, only: str | None = None) -> tuple[list[Agenda], list[str]]:
+    """What is left of every campaign, or `only` of one, and a line on each calibration that is not taken up unasked.
 
     A later campaign on a real bench means that other meters may be mounted by now.
     """
@@ -88,6 +88,8 @@ def unfinished(store: Store, bench: str | None = None) -> tuple[list[Agenda], li
     skipped = {(doc["id"], doc["sweep"]) for doc in store.entries("skipped")}
     campaigns, agendas = store.entries("campaign"), []
     for index, doc in enumerate(campaigns):
+        if only not in (None, doc["id"]):
+            continue
         if doc["bench"] != SIM and any(later["bench"] == doc["bench"] for later in campaigns[index + 1 :]):
             continue
         entries = [
@@ -122,7 +124,7 @@ def _left_of(
     jobs, places, earlier = [], [], []
     for index, source in enumerate(sources):
         uid = begun.get((name, sweep, index))
-        if statuses[uid] == "interrupted" if uid else not skipped:
+        if not skipped and (uid is None or statuses[uid] == "interrupted"):
             jobs.append(parse_live_job(Document(source, f"job {sweep + 1} of the interrupted campaign")))
             places.append({"id": name, "sweep": sweep, "job": index})
             earlier.append(store.calibration(uid, revision=0) if uid else None)

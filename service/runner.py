@@ -2,17 +2,21 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
-from dataclasses import dataclass, field
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+from bluesky import RunEngine
+from bluesky.utils import FailedStatus
 
 from ..config.errors import InputError, RunError
 from ..config.job import Job
 from ..config.notify import Notify
 from ..devices.bench import NotSafe
 from ..devices.watch import Interrupted
+from ..plans.checklist import answered
 from ..plans.running import run_sweep
-from ..plans.stubs import Plan
+from ..plans.stubs import Plan, cause_of
 from ..plans.supply import prepare
 from ..records.chain import StoreError
 from ..records.store import Store
@@ -75,10 +79,12 @@ class Runner:
             )
             if real is not None and new:
                 real.connect(needed)
-            if new:
-                agenda.write(self.store)
             engine = new_engine(interactive=False)
             stack.callback(stop_engine, engine)
+            if real is not None and new:
+                agenda = _with_checklists(engine, real, agenda)
+            if new:
+                agenda.write(self.store)
             for subscriber in (journal, *self.subscribers):
                 engine.subscribe(subscriber)
             self._await(agenda.start)
@@ -102,9 +108,8 @@ class Runner:
 
     @contextmanager
     def _bench_for(self, agenda: Agenda, entry: Entry, real: Session | None) -> Iterator[Session]:
-        with ExitStack() as stack:
-            segment = max((len(past.segments) for past in entry.earlier if past), default=0)
-            self._session = session = real or stack.enter_context(emulated(entry.jobs, agenda.seed, segment))
+        with bench_for(entry, real, agenda.seed) as session:
+            self._session = session
             if self._interruption is not None:
                 session.watch.interrupt(self._interruption)
             yield session
@@ -114,6 +119,31 @@ class Runner:
             time.sleep(0.2)
         if self._interruption is not None:
             raise Interrupted(f"{self._interruption} before the first job began; `flowrig resume` carries on")
+
+
+def _with_checklists(engine: RunEngine, session: Session, agenda: Agenda) -> Agenda:
+    """Every job's checklist is put at the start, while the operator is still there."""
+    entries: list[Entry] = []
+
+    def questions() -> Plan[None]:
+        for entry in agenda.entries:
+            jobs = []
+            for job in entry.jobs:
+                jobs.append((yield from answered(session, job)))
+            entries.append(replace(entry, jobs=tuple(jobs)))
+
+    try:
+        engine(questions())
+    except FailedStatus as error:
+        raise cause_of(error) from None
+    return replace(agenda, entries=tuple(entries))
+
+
+def bench_for(entry: Entry, real: Session | None, seed: int) -> AbstractContextManager[Session]:
+    """The `real` bench, which stays open, or else one that is emulated for this sweep."""
+    if real is not None:
+        return nullcontext(real)
+    return emulated(entry.jobs, seed, max((len(past.segments) for past in entry.earlier if past), default=0))
 
 
 def attempt(store: Store, session: Session, entry: Entry, messenger: Messenger, outcomes: list[Outcome]) -> Plan[None]:

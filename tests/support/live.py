@@ -30,12 +30,18 @@ def bench_for(*jobs, seed=0, timeout=None, **changes):
     with Rig(jobs, clock, seed) as rig:
         for emulator in rig.emulators.values() if timeout else ():
             emulator.timeout = timeout
-        tables = merged(rig.bench_tables() | {"poll": "10 s"}, changes)
-        file = parse_bench(Document({key: table for key, table in tables.items() if table is not None}, "bench.toml"))
-        with Session(file, clock, rig) as session:
-            session.RE = new_engine(interactive=False)
-            session.closing.callback(stop_engine, session.RE)
+        with bench_on(rig, merged(rig.bench_tables() | {"poll": "10 s"}, changes)) as session:
             yield session
+
+
+@contextmanager
+def bench_on(rig, tables):
+    """A bench of these tables on a rig whose emulators are listening."""
+    file = parse_bench(Document({key: table for key, table in tables.items() if table is not None}, "bench.toml"))
+    with Session(file, rig.world.clock, rig) as session:
+        session.RE = new_engine(interactive=False)
+        session.closing.callback(stop_engine, session.RE)
+        yield session
 
 
 @contextmanager

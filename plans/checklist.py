@@ -1,0 +1,22 @@
+"""The operator's checklist, at a prompt."""
+
+from ..analysis.findings import Text
+from ..analysis.reduction import analysis_of
+from ..config.job import Job
+from ..devices.bench import Bench
+from .stubs import Plan, ask
+
+_ANSWERS = {"y": True, "yes": True, "是": True, "n": False, "no": False, "否": False, "": None}
+
+
+def answered(bench: Bench, job: Job) -> Plan[Job]:
+    """The job with the answers to what its [checks] leave open, if somebody is at a terminal to give them."""
+    answers = {}
+    for check in analysis_of(job).checks(job) if bench.operator.present else ():
+        if check.key not in job.checks:
+            serial = job.meter.serial
+            question = Text(f"{serial}: {check.question.en}? [y/n, Enter to skip]", f"{serial}：{check.question.zh}？")
+            while (answer := (yield from ask(bench, "check", question)).lower()) not in _ANSWERS:
+                pass
+            answers |= {} if _ANSWERS[answer] is None else {check.key: _ANSWERS[answer]}
+    return job.amended({"checks": answers}, live=True) if answers else job
