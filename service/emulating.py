@@ -32,6 +32,8 @@ def serve_emulators(
             _inject(rig, fault)
         # On a fast clock, a look at the interlocks every bench second would leave time for nothing else.
         tables = rig.bench_tables() | {"clock_speed": speed, "poll": f"{min(max(speed / 50, 1), 60):g} s"}
+        if "source" in tables:
+            tables["source"]["patience"] = f"{max(600, 30 * speed):g} s"
         try:
             if out.exists() and not out.read_bytes().startswith(_HEADING.encode()):
                 raise InputError(f"{out}: is there already, and is not an emulated bench; choose another with --out")

@@ -186,6 +186,23 @@ def resume(
 
 
 @app.command()
+def shell(
+    bench: BenchName,
+    store: StoreName,
+    job: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The job that an emulated bench should suit.")
+    ] = None,
+    seed: Seed = 0,
+) -> None:
+    """Open IPython with the bench's devices, the plans, a RunEngine and the catalog."""
+    from ..session import open_bench
+    from ..shell import start_shell
+
+    with open_bench(bench, store, job=job, seed=seed) as session:
+        start_shell(session)
+
+
+@app.command()
 def emulate(
     job_files: Annotated[
         list[Path] | None, typer.Argument(metavar="[JOB]...", help="Jobs of meters in series.")
