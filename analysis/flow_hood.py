@@ -94,4 +94,5 @@ def _point(job: FlowHoodJob, standard: Reference, label: Label, rows: Readings) 
         "error_m3_h": 3600 * fmean(differences),
         "standard_U_pct": own.U,
     }
-    return Point(values, Budget(error, inputs, "error_m3_h", "m3_h", "ΔQ = Q − Q₀", "7.2.3 (1)"), rows)
+    budget = Budget(error, inputs, "error_m3_h", "m3_h", "ΔQ = Q − Q₀", "7.2.3 (1)", term_by_term=True)
+    return Point(values, budget, rows)

@@ -15,7 +15,7 @@ from .traverses.survey import SCATTER, by_part
 from .uncertainty import Budget
 
 # Readings whose pitches lie this close are repeats.
-_SAME_PITCH = math.radians(0.05)
+SAME_PITCH = math.radians(0.05)
 # Serves only to turn a speed into a dynamic pressure for an uncertainty or for nominal readings.
 USUAL_DENSITY = 1.2
 
@@ -103,7 +103,7 @@ def gathered(readings: Readings, standard: TunnelStandard) -> list[Repeats]:
     found: list[tuple[str, list[Row]]] = []
     for part, rows in zip(("fit", "check"), by_part(readings, "fit", "check"), strict=True):
         for row in sorted(rows, key=lambda row: row["pitch"]):
-            if found and found[-1][0] == part and row["pitch"] - found[-1][1][0]["pitch"] <= _SAME_PITCH:
+            if found and found[-1][0] == part and row["pitch"] - found[-1][1][0]["pitch"] <= SAME_PITCH:
                 found[-1][1].append(row)
             else:
                 found.append((part, [row]))

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from ..config.columns import LABELS
 from .findings import Finding, Text, Verdict
-from .readings import Readings
+from .readings import Label, Readings
 from .uncertainty import Budget
 
 
@@ -19,6 +20,11 @@ class Point(Mapping[str, Any]):
     own: Mapping[str, Any]
     budget: Budget | None = None
     readings: Readings | None = field(default=None, repr=False)
+
+    @property
+    def labels(self) -> dict[str, Label]:
+        """What tells it from the other points. A summary has none."""
+        return {name: self.own[name] for name in LABELS if self.own.get(name) is not None}
 
     def __getitem__(self, key: str) -> Any:
         if key in self.own or self.budget is None:

@@ -4,6 +4,7 @@ import math
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +37,9 @@ def simulate(
     model: Model, inputs: Sequence[Input], correlations: Mapping[tuple[str, str], float], count: int, seed: int
 ) -> Draws:
     """`count` values of `model`. An input's draws depend on its name and the seed alone, so shared inputs agree."""
-    unit_draws = {item.name: _unit_draws(item, count, seed) for item in inputs if item.u > 0}
+    unit_draws = {
+        item.name: _unit_draws(item.name, item.distribution, item.dof, count, seed) for item in inputs if item.u > 0
+    }
     unit_draws.update(_correlated(unit_draws, correlations))
     numbers = {item.name: item.value + item.u * unit_draws[item.name] if item.u > 0 else item.value for item in inputs}
     with np.errstate(all="ignore"):
@@ -45,15 +48,16 @@ def simulate(
     return Draws(finite, 1 - len(finite) / count)
 
 
-def _unit_draws(item: Input, count: int, seed: int) -> Array:
+@lru_cache(maxsize=24)
+def _unit_draws(name: str, distribution: str, dof: float, count: int, seed: int) -> Array:
     """Draws in units of the input's u. A mean of few readings follows Student's t (JCGM 101, 6.4.9)."""
-    generator = np.random.default_rng([seed, zlib.crc32(item.name.encode())])
-    if item.distribution == "rectangular":
+    generator = np.random.default_rng([seed, zlib.crc32(name.encode())])
+    if distribution == "rectangular":
         return generator.uniform(-math.sqrt(3), math.sqrt(3), count)
-    if item.distribution == "arcsine":
+    if distribution == "arcsine":
         return math.sqrt(2) * np.sin(generator.uniform(0, 2 * math.pi, count))
-    if item.distribution == "t" and math.isfinite(item.dof):
-        return generator.standard_t(item.dof, count)
+    if distribution == "t" and math.isfinite(dof):
+        return generator.standard_t(dof, count)
     return generator.standard_normal(count)
 
 

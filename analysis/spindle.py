@@ -106,7 +106,8 @@ def _point(job: SpindleJob, label: Label, comparison: Comparison) -> Point:
         "error_pct": 100 * fmean(errors),
         "repeatability_pct": percent(comparison.repeatability),
     }
-    return Point(values, Budget(error, inputs, "error_pct", "pct", "E = mean((q − q_s)/q_s)", "7.1 (1), (2)"), rows)
+    budget = Budget(error, inputs, "error_pct", "pct", "E = mean((q − q_s)/q_s)", "7.1 (1), (2)", term_by_term=True)
+    return Point(values, budget, rows)
 
 
 def _test_conditions(job: SpindleJob, readings: Readings, groups: Mapping[Label, Readings]) -> Iterator[Finding]:

@@ -17,7 +17,7 @@ from .sampling import simulate
 Scale = Literal["relative", "pct", "m3_h", "m_s", "deg"]
 
 _FACTORS: dict[Scale, float] = {"pct": 100, "m3_h": 3600, "m_s": 1, "deg": 180 / math.pi}
-# Beyond this share of the variance, one rectangular input makes t·u several per cent too wide.
+# Beyond this share of the variance, one rectangular or arcsine input makes t·u several per cent too wide.
 _DOMINANT_SHARE = 0.6
 _DOMINANT_DRAWS = 40_000
 
@@ -37,6 +37,9 @@ class Budget:
 
     The model gives SI, or a plain ratio. `scale` says how the uncertainty is stated: as a `relative` one in per cent,
     in `pct` of a ratio such as an error, or in a unit. `correlations` are between inputs, by name.
+
+    With three repeats that happen to agree, the effective degrees of freedom come out too high and t·u too narrow.
+    U95 is then √Σ(t_i·c_i·u_i)² if the budget goes `term_by_term`, as one must whose recipe has no margin of its own.
     """
 
     model: Model = field(repr=False)
@@ -46,6 +49,7 @@ class Budget:
     equation: str = ""
     clause: str = ""
     correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    term_by_term: bool = False
 
     def __post_init__(self) -> None:
         names = [item.name for item in self.inputs]
@@ -108,19 +112,26 @@ class Budget:
         ]
 
     @property
-    def rectangular(self) -> bool:
-        """Whether one rectangular input dominates."""
+    def ranked(self) -> list[Term]:
+        """The terms from the largest contribution down."""
+        return sorted(self.terms, key=lambda term: -term.contribution)
+
+    @property
+    def bounded(self) -> bool:
+        """Whether one input with a bounded distribution dominates."""
         return any(
-            term.input.distribution == "rectangular" and term.contribution**2 > _DOMINANT_SHARE * self.u**2
+            term.input.distribution in ("rectangular", "arcsine") and term.contribution**2 > _DOMINANT_SHARE * self.u**2
             for term in self.terms
         )
 
     @cached_property
     def U95(self) -> float:
-        """Half the 95 % interval: t·u, or by Monte Carlo where one rectangular input dominates."""
-        if self.rectangular:
+        """Half the 95 % interval: t·u as a rule, and by Monte Carlo where one bounded input dominates."""
+        if self.bounded:
             draws = simulate(self.model, self.inputs, self.correlations, _DOMINANT_DRAWS, seed=0)
             return draws.half_width_about(self.value) * self.factor
+        if self.term_by_term and any(term.input.dof <= 2 for term in self.terms):
+            return math.hypot(*(coverage_factor(term.input.dof) * term.contribution for term in self.terms))
         return coverage_factor(self.dof) * self.u
 
     @cached_property

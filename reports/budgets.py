@@ -17,10 +17,17 @@ _DISTRIBUTIONS = {
     "arcsine": Text("arcsine", "反正弦"),
     "t": Text("Student's t", "t 分布"),
 }
-_SOURCE = Heading(Text("Source", "不确定度来源"))
+SOURCE = Heading(Text("Source", "不确定度来源"))
 _DISTRIBUTION = Heading(Text("Distribution", "分布"))
 _DOF = Heading(Text("Degrees of freedom", "自由度"))
-_CONTRIBUTION = Text("Contribution", "不确定度分量")
+CONTRIBUTION = Text("Contribution", "不确定度分量")
+INPUT_HEADINGS = (
+    Heading(Text("Standard uncertainty", "标准不确定度")),
+    Heading(Text("Its unit", "单位")),
+    _DISTRIBUTION,
+    _DOF,
+    Heading(Text("Sensitivity (SI)", "灵敏系数（SI）")),
+)
 _LABELS = {
     "point": Text("point {}", "第 {} 点"),
     "group": Text("group {}", "第 {} 组"),
@@ -44,11 +51,11 @@ def which(point: Point) -> Text:
     return joined(labels, ", ", "，") or Text("the overall result", "总结果")
 
 
-def _unit(budget: Budget) -> str:
+def unit_of(budget: Budget) -> str:
     return split_key(f"_{budget.suffix}")[1]
 
 
-def _totals(budget: Budget) -> list[tuple[Text, Cell, Shown]]:
+def totals(budget: Budget) -> list[tuple[Text, Cell, Shown]]:
     totals = (
         (Text("Combined standard uncertainty", "合成标准不确定度"), degrees_of_freedom(budget.dof), budget.u),
         (Text("Expanded uncertainty, k = 2", "扩展不确定度（k = 2）"), "", budget.U),
@@ -57,8 +64,11 @@ def _totals(budget: Budget) -> list[tuple[Text, Cell, Shown]]:
     return [(label, dof, Shown.to_digits(value, 2)) for label, dof, value in totals]
 
 
-def _by_size(budget: Budget) -> list[Term]:
-    return sorted(budget.terms, key=lambda term: -term.contribution)
+def input_cells(term: Term) -> list[Cell]:
+    """What stands under `INPUT_HEADINGS`."""
+    item = term.input
+    u, sensitivity = (Shown.to_digits(value, 4) for value in (item.u, term.sensitivity))
+    return [u, symbol(item.unit) or "1", _DISTRIBUTIONS[item.distribution], degrees_of_freedom(item.dof), sensitivity]
 
 
 def budget_grid(point: Point, budget: Budget) -> Grid:
@@ -71,30 +81,26 @@ def budget_grid(point: Point, budget: Budget) -> Grid:
             degrees_of_freedom(term.input.dof),
             Shown(term.contribution, places),
         ]
-        for term in _by_size(budget)
+        for term in budget.ranked
     ]
-    rows += [[label, "", dof, value] for label, dof, value in _totals(budget)]
+    rows += [[label, "", dof, value] for label, dof, value in totals(budget)]
     title = phrase("Uncertainty budget of {}", "不确定度分量汇总（{}）", which(point))
-    return Grid(title, [_SOURCE, _DISTRIBUTION, _DOF, Heading(_CONTRIBUTION, _unit(budget))], rows)
+    return Grid(title, [SOURCE, _DISTRIBUTION, _DOF, Heading(CONTRIBUTION, unit_of(budget))], rows)
 
 
 def budget_bars(point: Point, budget: Budget) -> Bars:
-    bars = [(term.input.label, term.contribution) for term in _by_size(budget)[:_MOST_BARS]]
+    bars = [(term.input.label, term.contribution) for term in budget.ranked[:_MOST_BARS]]
     title = phrase("Contributions to the uncertainty of {}", "各不确定度分量（{}）", which(point))
-    return Bars("budget", title, titled(_CONTRIBUTION, _unit(budget)), bars)
+    return Bars("budget", title, titled(CONTRIBUTION, unit_of(budget)), bars)
 
 
 def all_budgets(result: Result) -> Grid:
     """Every budget of a result, with the inputs' own uncertainties and sensitivities in SI."""
     headings = [
         Heading(Text("Of", "对象")),
-        _SOURCE,
-        Heading(Text("Standard uncertainty", "标准不确定度")),
-        Heading(Text("Its unit", "单位")),
-        _DISTRIBUTION,
-        _DOF,
-        Heading(Text("Sensitivity (SI)", "灵敏系数（SI）")),
-        Heading(_CONTRIBUTION),
+        SOURCE,
+        *INPUT_HEADINGS,
+        Heading(CONTRIBUTION),
         Heading(Text("Its unit", "单位")),
     ]
     rows = [row for point in (*result.points, result.summary) if point.budget for row in _rows(point, point.budget)]
@@ -102,11 +108,8 @@ def all_budgets(result: Result) -> Grid:
 
 
 def _rows(point: Point, budget: Budget) -> Iterator[list[Cell]]:
-    of, unit = phrase("{}: {}", "{}：{}", which(point), budget.of), _unit(budget)
+    of, unit = phrase("{}: {}", "{}：{}", which(point), budget.of), unit_of(budget)
     for term in budget.terms:
-        item = term.input
-        u, sensitivity, contribution = (Shown.to_digits(x, 4) for x in (item.u, term.sensitivity, term.contribution))
-        distribution, dof = _DISTRIBUTIONS[item.distribution], degrees_of_freedom(item.dof)
-        yield [of, item.label, u, symbol(item.unit) or "1", distribution, dof, sensitivity, contribution, unit]
-    for label, dof, value in _totals(budget):
+        yield [of, term.input.label, *input_cells(term), Shown.to_digits(term.contribution, 4), unit]
+    for label, dof, value in totals(budget):
         yield [of, label, "", "", "", dof, "", value, unit]

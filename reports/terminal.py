@@ -13,6 +13,7 @@ from rich.text import Text as Plain
 from ..analysis.result import Result
 from .blocks import Cell, Fact, Grid, say
 from .layout import layout_of
+from .monte_carlo import monte_carlo_grid
 from .remarks import DEVIATIONS, FAILED, NOT_CHECKED, SIMULATED, VERDICT, VERDICTS, headline, remarks
 from .set_points import points_grid
 
@@ -41,6 +42,8 @@ def _parts(result: Result, lang: str) -> Iterator[RenderableType]:
         if grid.rows:
             yield _table(grid, lang)
     yield _facts(layout.summary(result), lang)
+    if checked := monte_carlo_grid([*result.points, result.summary]):
+        yield from (Plain(), _plain(checked.title, lang, "bold"), _table(checked, lang))
     for notes in remarks(result):
         style = _STYLES.get(notes.title or "", "")
         yield Plain()

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..config.errors import InputError, RunError
-from .commands import measuring, paperwork, preparing, results
+from .commands import explaining, measuring, paperwork, preparing, results, serving
 
 app = typer.Typer(
     help="Run flow calibrations, keep every reading, and issue the certificates.",
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for commands in (preparing, measuring, results, paperwork):
+for commands in (preparing, measuring, serving, results, explaining, paperwork):
     app.add_typer(commands.app)
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis import reduction
+from ..analysis.monte_carlo import checked
+from ..analysis.readings import Readings
 from ..analysis.result import Result
 from ..config.errors import InputError
 from ..config.job import Job, load_job
@@ -61,24 +63,43 @@ def reduce(
     store: "str | Path | Store | RemoteStore | None" = None,
     revision: int | None = None,
     sheet: str | None = None,
+    monte_carlo: bool = False,
+    seed: int = 0,
 ) -> ShownResult:
     """The result of a job and its readings file, or of a stored run.
 
     `reduce("job.toml", "readings.xlsx")` stores nothing; `sheet` chooses among a workbook's sheets.
     `reduce("last", store="runs")` takes a uid, the beginning of one, or `last`; as last revised, or at `revision`.
+    With `monte_carlo`, every budget is checked by JCGM 101, with draws that `seed` chooses.
     """
+    if not isinstance(seed, int) or seed < 0:
+        raise InputError(f"seed must be a whole number from 0 up, not {seed!r}")
+    result, _ = reduced(job_or_run, readings, store, revision, sheet)
+    return ShownResult.of(checked(result, seed) if monte_carlo else result)
+
+
+def reduced(
+    job_or_run: "str | Path | Job",
+    readings: str | Path | None,
+    store: "str | Path | Store | RemoteStore | None",
+    revision: int | None = None,
+    sheet: str | None = None,
+) -> tuple[Result, Readings]:
+    """What `reduce` gives, and all the readings behind it."""
     if readings is not None:
         from ..records.sheets import read_readings
 
         if revision is not None:
             raise InputError("only a stored run has revisions")
         job = job_or_run if isinstance(job_or_run, Job) else load_job(job_or_run, stored_results(store))
-        return ShownResult.of(reduction.reduce(job, read_readings(Path(readings), sheet)))
+        table = read_readings(Path(readings), sheet)
+        return reduction.reduce(job, table), table
     if store is None or isinstance(job_or_run, Job):
         raise InputError("give a job and its readings file, or a run and its store (--store)")
     if isinstance(store, str | Path):
         from .stores import open_store
 
         with open_store(store) as opened:
-            return reduce(job_or_run, store=opened, revision=revision)
-    return ShownResult.of(store.calibration(str(job_or_run), revision).result)
+            return reduced(job_or_run, None, opened, revision)
+    calibration = store.calibration(str(job_or_run), revision)
+    return calibration.result, calibration.readings

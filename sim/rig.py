@@ -78,6 +78,10 @@ class Rig:
     def noise(self, name: str) -> Random:
         return Random(f"{self._seed}/{name}/{self._segment}")
 
+    def fixed(self, name: str) -> Random:
+        """Draws what stays the same throughout a calibration, even one that is resumed."""
+        return Random(f"{self._seed}/{name}")
+
     def stated(self, key: str, default: Any = None, table: str = "standard") -> Any:
         """What the job says of its standard, or else this bench's `default`."""
         return self.job.source.get(table, {}).get(key, default)
@@ -87,7 +91,7 @@ class Rig:
         if stated is None:
             return lambda value: 0.0
         uncertainty = Uncertainty.model_validate({key: value for key, value in stated.items() if key != "value"})
-        random = Random(f"{self._seed}/{name}")
+        random = self.fixed(name)
         draw = random.gauss(0, 1) if uncertainty.distribution == "normal" else random.uniform(-1, 1) * math.sqrt(3)
         return lambda value: draw * uncertainty.standard(value)
 

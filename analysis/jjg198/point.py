@@ -166,7 +166,7 @@ class FlowPoint:
             equation, clause = "K = mean(N/V·[1 + β(t_s − t)]·[1 − κ(p_s − p)])", "27.1 (1), 27.3 (3)"
         else:
             equation, clause = "K = mean(N/V·(p_a + p)·T_s·Z_s/((p_a + p_s)·T·Z))", "27.2 (2), 27.3 (3)"
-        return Budget(coefficient, inputs, "K_per_l", "relative", equation, clause)
+        return Budget(coefficient, inputs, "K_per_l", "relative", equation, clause, term_by_term=True)
 
     def _error_budget(self) -> Budget:
         meter = self.job.meter
@@ -186,4 +186,4 @@ class FlowPoint:
 
         spread = scatter("meter", METER_SCATTER, self.ratios, "")
         inputs = [*self._inputs, scatter_or_resolution(spread, meter.resolution, self.standard)]
-        return Budget(error, inputs, "error_pct", "pct", equation, clause)
+        return Budget(error, inputs, "error_pct", "pct", equation, clause, term_by_term=True)

@@ -10,8 +10,9 @@ from ..findings import Text
 from ..inputs import STANDARD, Input, Maths, Number, stated, stated_relative
 from ..readings import Row
 from ..traverses.area import area_inputs, area_model
+from ..traverses.integration import integration_error
 from ..traverses.positions import Place
-from ..traverses.survey import METHOD, Survey
+from ..traverses.survey import Survey
 from ..uncertainty import Budget
 from .local_speed import axial_speeds, by_pitot, pitot, rotor_blockage, state_of
 from .symmetry import asymmetry_index, delta_asymmetry, delta_index
@@ -87,7 +88,7 @@ class FacilityFlow:
         inputs = [
             Input("probe", Text("Probe", "测速仪器"), 0.0, (meter.probe_uncertainty or 0.0) / 2),
             Input("blockage", Text("Blockage correction", "阻塞修正"), 0.0, self.blockage / 3),
-            stated_relative("method", METHOD, self.job.traverse.uncertainty),
+            integration_error(self.survey.layout, self.job.traverse),
             self.survey.scatter(self.axial, "standard" if self.job.standard else ""),
             *area_inputs(self.job.section),
         ]

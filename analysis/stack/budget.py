@@ -12,7 +12,7 @@ from ..findings import Text
 from ..five_hole import hole_inputs
 from ..inputs import STANDARD, Input, Maths, Number, scatter, scatter_or_resolution, stated, stated_relative
 from ..traverses.area import area_inputs, area_model
-from ..traverses.survey import METHOD
+from ..traverses.integration import integration_error
 from ..uncertainty import Budget
 from . import flue_gas
 from .group import Group
@@ -59,6 +59,7 @@ class GroupModel:
     def instruments(self) -> list[Input]:
         """The errors that every group shares."""
         group, job, standard = self.group, self.group.job, self.standard
+        layout = group.survey.layout
         angles = {"yaw": Text("Yaw angle", "偏航角"), "pitch": Text("Pitch angle", "俯仰角")}
         return [
             stated_relative("standard", STANDARD, standard.uncertainty, group.axial),
@@ -73,7 +74,8 @@ class GroupModel:
                 for name in self.gas_inputs
             ),
             *area_inputs(job.section),
-            stated_relative("method", METHOD, job.traverse.uncertainty),
+            # A simulation's factor corrects the layout's error, and has an uncertainty of its own.
+            *([] if job.simulation and not job.traverse.uncertainty else [integration_error(layout, job.traverse)]),
             stated_relative(
                 "simulation", Text("Flow simulation", "数值模拟修正系数"), job.simulation and job.simulation.uncertainty
             ),

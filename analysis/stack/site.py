@@ -102,8 +102,12 @@ def _too_coarse(job: InsertionFieldJob, layout: Layout) -> Text | None:
 
 def standard_suits(job: InsertionFieldJob, models: Mapping[Label, GroupModel]) -> Iterator[Finding]:
     """Table 2 asks for class 5 or better. An instrument that K rests on but has no uncertainty is named."""
+    # flowrig's own estimate of the layout's error is no part of the standard's class.
+    others = ("meter",) if job.traverse.uncertainty else ("meter", "method")
     expanded = {
-        label: 2 * math.hypot(*(term.contribution for term in model.budget.terms if term.input.name != "meter")) / 100
+        label: 2
+        * math.hypot(*(term.contribution for term in model.budget.terms if term.input.name not in others))
+        / 100
         for label, model in models.items()
     }
     yield from standard_fine_enough(expanded, 0.05, "%", "5 级 / class 5", "6.2.1")
@@ -124,7 +128,5 @@ def standard_suits(job: InsertionFieldJob, models: Mapping[Label, GroupModel]) -
     lacking = [f"standard.{name}" for name in needed if getattr(standard, name) is None]
     if job.simulation and job.simulation.uncertainty is None:
         lacking.append("simulation.uncertainty")
-    if job.traverse.uncertainty is None:
-        lacking.append("traverse.uncertainty")
     if lacking:
         yield not_checked("6.2", Text("terms that U leaves out", "U 未包含的不确定度分量"), listed(lacking))

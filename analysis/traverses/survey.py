@@ -17,7 +17,6 @@ from .positions import Layout, Place, Position
 
 REPEATS = 3
 SCATTER = Text("Repeatability of the readings", "测量重复性")
-METHOD = Text("Integration over the section", "截面积分方法")
 # The keys that stand in for the budget of a traverse that has no mean.
 NO_BUDGET = dict.fromkeys(("u_pct", "U_pct", "dof", "U95_pct"))
 

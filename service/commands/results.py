@@ -29,6 +29,8 @@ JobOrRun = Annotated[
 MaybeReadings = Annotated[
     Path | None, typer.Argument(metavar="[READINGS]", help="With a job: a CSV file or a workbook.")
 ]
+MonteCarlo = Annotated[bool, typer.Option("--monte-carlo", help="Check the budgets by Monte Carlo (JCGM 101).")]
+DrawSeed = Annotated[int, typer.Option(min=0, help="Chooses the draws of --monte-carlo.")]
 
 
 @app.command()
@@ -65,13 +67,18 @@ def reduce(
     store: MaybeStore = None,
     revision: Revision = None,
     sheet: Sheet = None,
+    monte_carlo: MonteCarlo = False,
+    seed: DrawSeed = 0,
     lang: Lang = Language.en,
     as_json: AsJson = False,
 ) -> None:
     """Reduce a readings file, which stores nothing, or a stored run."""
     from .. import results
 
-    show_result(results.reduce(job_or_run, readings, store=store, revision=revision, sheet=sheet), as_json, lang.value)
+    result = results.reduce(
+        job_or_run, readings, store=store, revision=revision, sheet=sheet, monte_carlo=monte_carlo, seed=seed
+    )
+    show_result(result, as_json, lang.value)
 
 
 @app.command("import")

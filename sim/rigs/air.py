@@ -13,6 +13,8 @@ from ..rig import Rig, Stated
 
 Rate = Literal["speed", "flow"]
 _VISCOSITY = 1.82e-5
+# The root mean square by which the Stolz equation lies from today's, in per cent, for β of 0.3 to 0.75 in air rigs.
+_STOLZ_OFF = 0.35
 
 
 def fan(rig: Rig, kind: Rate, highest: float, what: str = "fan drive") -> Flow:
@@ -77,11 +79,14 @@ def _pitot(rig: Rig, standard: dict[str, Any], kind: Rate) -> Callable[[float], 
 
 
 def _orifice(rig: Rig, standard: dict[str, Any]) -> Callable[[float], float]:
-    """The plate follows the Stolz equation of ISO 5167:1991, which is within a few tenths of a per cent of today's."""
+    """The plate follows the Stolz equation of ISO 5167:1991.
+
+    That is already part of its stated error against today's equation, so only the rest is drawn.
+    """
     pipe, bore = _length(standard, "diameter"), _length(standard, "bore")
     beta = bore / pipe
     upstream, downstream = {"flange": (0.0254 / pipe,) * 2, "D-D/2": (1.0, 0.47)}.get(standard.get("taps", ""), (0, 0))
-    off = 1 + rig.error("plate", {"U": f"{max(0.6, beta):.4f} %", "k": 1})(1.0)
+    off = 1 + rig.error("plate", {"U": f"{math.sqrt(max(0.6, beta) ** 2 - _STOLZ_OFF**2):.4f} %", "k": 1})(1.0)
     calibrated = _coefficient(rig, standard["coefficient"]) if "coefficient" in standard else None
 
     def differential(flow: float) -> float:

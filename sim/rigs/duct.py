@@ -17,12 +17,13 @@ from .air import fan, pressure_gauge
 from .profile import Carriage, Profile
 
 _STATIC = -150.0  # Pa in the duct, against the room
+_RAMP = 20.0  # s in which the flow follows the fan
 
 
 def build(rig: Rig) -> None:
     job = rig.job
     assert isinstance(job, VelocityAreaJob)
-    profile = rig.parts["profile"] = Profile(job.section, skew=0.01, swirl=math.radians(10) if job.swirl else 0.0)
+    profile = Profile.drawn(rig, job.section, skew=0.01, swirl=math.radians(10) if job.swirl else 0.0)
     usual = (0.5, 3.0) if job.fluid.state == "liquid" else (5.0, 20.0)
     low, high = (
         (job.meter.min.si, job.meter.max.si) if job.meter.min and job.meter.max else [v * profile.area for v in usual]
@@ -39,13 +40,17 @@ def build(rig: Rig) -> None:
     stated = job.meter.probe_uncertainty or 0.005
     rig.tables["facility"]["probe_uncertainty"] = written(stated, "%")
     gain = 1 + rig.error("probe", {"U": written(stated, "%"), "k": 2})(1.0)
+    # The gauge that measured the section got every length wrong by the same share.
+    area = (
+        profile.area * (1 + rig.error("gauge", {"U": written(job.section.gauge_uncertainty or 0, "%"), "k": 2})(1)) ** 2
+    )
 
     def swirl() -> float:
         return math.atan(math.hypot(*profile.crossflow(*carriage.place)))
 
     def speed() -> float:
         """As the probe feels it."""
-        axial = gain * flow.value / profile.area * profile.axial(*carriage.place) * (1 + turbulence.value)
+        axial = gain * flow.value / area * profile.axial(*carriage.place) * (1 + turbulence.value)
         if job.swirl is None or job.swirl.method == "compensating":
             return axial
         aligned = job.swirl.method == "aligned"
@@ -64,18 +69,19 @@ def build(rig: Rig) -> None:
 
     def truth(job: Job, point: Mapping[str, Any]) -> float:
         """Against a standard, a faultless facility has no error. On site, it shows the flow at which the fan stood."""
-        held = [volume / seconds for seconds, volume in passed.values() if seconds > 120]
-        return (
-            0.0
-            if "standard" in job.source
-            else min((3600 * rate for rate in held), key=lambda rate: abs(rate - point["flow_m3_h"]))
-        )
+        if "standard" in job.source:
+            return 0.0
+        held = {3600 * volume / (seconds - _RAMP): seconds for seconds, volume in passed.values() if seconds > 120}
+        nearest = min(held, key=lambda rate: abs(rate - point["flow_m3_h"]))
+        # The fan may come back to nearly the same flow for the stability test, which is shorter than the traverse.
+        return max((rate for rate in held if math.isclose(rate, nearest, rel_tol=0.03)), key=lambda rate: held[rate])
 
     passed: dict[float, tuple[float, float]] = {}
 
     def tally(dt: float) -> None:
         seconds, volume = passed.get(flow.output.fraction, (0.0, 0.0))
-        passed[flow.output.fraction] = seconds + dt, volume + flow.value * dt
+        settled = min(max(seconds + dt - _RAMP, 0.0), dt)
+        passed[flow.output.fraction] = seconds + dt, volume + flow.value * settled
 
     rig.world.on_step(tally)
     rig.truth = truth

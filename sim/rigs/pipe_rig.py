@@ -45,6 +45,7 @@ def build(rig: Rig) -> None:
     line = rig.parts["line"] = Line(fluid, flow, rig.room, open=keys["method"] in ("tank", "weighing"))
     _line_instruments(rig, line)
     standard = Standard(rig, line, keys)
+    rig.parts["gate"] = standard.gate
     BUILDERS[keys["method"]](standard)
     truths = {job.meter.role: _mount_meter(rig, job, line, standard.gate) for job in jobs}
     _inspection_instruments(rig)

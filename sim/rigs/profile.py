@@ -13,32 +13,58 @@ from ..emulators.esp300 import Esp300Emulator
 from ..parts import Axis
 from ..rig import Rig
 
-# The ratio of the friction speed to the centre's, over von Kármán's constant, and the strength of the wake.
-_SLOPE, _WAKE = 0.085, 0.03
+_KARMAN = 0.41
+# Darcy's friction factor, from a smooth pipe at a Reynolds number of 5·10⁶ to a rough duct, and Coles's wake strength.
+_FRICTION, _WAKE = (0.009, 0.022), (0.05, 0.35)
 
 
 @dataclass
 class Profile:
     """A developed profile by the law of the wall. `skew` tilts it, and `swirl` is the largest angle of its rotation.
 
-    Set either before the run; the mean axial speed is 1 whatever they are.
+    Set either before the run; the mean axial speed is 1 whatever they are. The duct's `friction` factor and the
+    `wake` make the profile flatter or more pointed.
     """
 
     section: Section
     skew: float = 0.0
     swirl: float = 0.0
+    friction: float = 0.013
+    wake: float = 0.2
+    _known: dict[tuple[float, float], float] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def drawn(cls, rig: Rig, section: Section, skew: float, swirl: float) -> "Profile":
+        """The rig's profile, which its seed chooses among those of real ducts."""
+        random = rig.fixed("profile")
+        rig.parts["profile"] = profile = cls(section, skew, swirl, random.uniform(*_FRICTION), random.uniform(*_WAKE))
+        return profile
+
+    @cached_property
+    def _size(self) -> tuple[float, float]:
+        return self.section.size
+
+    def _wall_law(self, distance: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The speed over the centre's, at a distance from the wall in half-widths."""
+        # A pipe's mean lies 1.5 + 1.4·wake slopes below its centre, and the friction speed is √(λ/8) of the mean.
+        slope = 1 / (_KARMAN / math.sqrt(self.friction / 8) + 1.5 + 1.4 * self.wake)
+        inside = np.clip(distance, 1e-4, 1)
+        defect = 2 * self.wake * np.cos(inside * math.pi / 2) ** 2 - np.log(inside)
+        return np.where(distance > 0, 1 - slope * defect, 0.0)
 
     def _shape(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
         """Zero outside the duct."""
-        section, (width, height) = self.section, self.section.size
+        section, (width, height) = self.section, self._size
         x, y = np.abs(np.asarray(x, dtype=float)), np.abs(np.asarray(y, dtype=float))
         if section.round:
             radius = np.hypot(x, y)
             if not section.hub:
-                return _wall_law(1 - 2 * radius / width)
-            return _wall_law(np.minimum(width / 2 - radius, radius - section.hub / 2) / ((width - section.hub) / 4))
+                return self._wall_law(1 - 2 * radius / width)
+            return self._wall_law(
+                np.minimum(width / 2 - radius, radius - section.hub / 2) / ((width - section.hub) / 4)
+            )
         from_side, from_top = width / 2 - x, height / 2 - y
-        shape = _wall_law(2 * from_side / width) * _wall_law(2 * from_top / height)
+        shape = self._wall_law(2 * from_side / width) * self._wall_law(2 * from_top / height)
         if corner := section.corner:
             into = np.maximum(corner - from_side, 0), np.maximum(corner - from_top, 0)
             shape = shape * ((into[0] + into[1] if section.shape == "chamfered" else np.hypot(*into)) <= corner)
@@ -60,20 +86,16 @@ class Profile:
         return self._area_and_mean[0]
 
     def axial(self, x: float, y: float) -> float:
-        return float(self._shape(x, y)) / self._area_and_mean[1] * (1 + self.skew * 2 * x / self.section.size[0])
+        if (x, y) not in self._known:
+            self._known[x, y] = float(self._shape(x, y)) / self._area_and_mean[1]
+        return self._known[x, y] * (1 + self.skew * 2 * x / self._size[0])
 
     def crossflow(self, x: float, y: float) -> tuple[float, float]:
         """The speeds along x and y over the axial one: a rotation that is fastest at 70 % of the radius."""
-        width, height = self.section.size
+        width, height = self._size
         reach = math.hypot(2 * x / width, 2 * y / height)
         tangent = math.tan(self.swirl) * math.sin(min(reach / 0.7, 2) * math.pi / 2) / (math.hypot(x, y) or 1)
         return -y * tangent, x * tangent
-
-
-def _wall_law(distance: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The speed at a distance from the wall, in half-widths."""
-    inside = np.clip(distance, 1e-5, 1)
-    return np.where(distance > 0, 1 + _SLOPE * np.log(inside) - _WAKE * np.cos(inside * math.pi / 2) ** 2, 0.0)
 
 
 @dataclass
@@ -106,8 +128,12 @@ class Carriage:
     def _change_port(self, values: Mapping[str, float]) -> None:
         self.angle = values["angle"]
 
+    @cached_property
+    def _size(self) -> tuple[float, float]:
+        return self.section.size
+
     def _line_length(self) -> float:
-        section, (width, height) = self.section, self.section.size
+        section, (width, height) = self.section, self._size
         if section.round:
             return (width - section.hub) / 2 if section.hub else width
         corner = section.corner or 0.0
@@ -120,7 +146,7 @@ class Carriage:
     @property
     def place(self) -> tuple[float, float]:
         """x and y of the probe's head."""
-        depth, width = self.depth.position - self.section.port_length, self.section.size[0]
+        depth, width = self.depth.position - self.section.port_length, self._size[0]
         if self.section.round:
             return (width / 2 - depth) * math.cos(self.angle), (width / 2 - depth) * math.sin(self.angle)
         return self.offset.position - width / 2, self._line_length() / 2 - depth

@@ -31,7 +31,7 @@ _STATED = {
 def build(rig: Rig) -> None:
     job = rig.job
     assert isinstance(job, InsertionFieldJob)
-    profile = rig.parts["profile"] = Profile(job.section, skew=0.05, swirl=math.radians(20))
+    profile = Profile.drawn(rig, job.section, skew=0.05, swirl=math.radians(20))
     carriage = Carriage(rig, job.section)
     carriage.mount()
     load = rig.parts["load"] = Wander(rig.world, rig.noise("load"), 2e-3, 300.0)

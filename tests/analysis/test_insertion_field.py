@@ -9,6 +9,7 @@ from flowrig.analysis.reduction import reduce
 from flowrig.config.errors import InputError
 from support.cases import assert_holds, codes, expected_of, job_of, readings_of
 from support.traverses import (
+    EXACT,
     FLUE_DENSITY,
     FLUE_GAS,
     broken,
@@ -122,7 +123,7 @@ def test_the_standard_is_taken_to_the_monitors_state_and_area(changes, factor):
 
 
 def test_a_monitor_that_shows_a_flow():
-    job = stack(meter={"resolution": "360 m3/h"})
+    job = stack(meter={"resolution": "360 m3/h"}, traverse=EXACT)
     summary = reduced(job, stack_rows(job, lambda _: {"speed": 10.0, "meter": 5.0}), meter="m3/h").summary
     assert summary["K"] == pytest.approx(math.pi * 1.6 / 5)
     assert summary["u_pct"] == pytest.approx(math.hypot(0.75, 1 / math.sqrt(3)))
@@ -259,7 +260,7 @@ def test_unusable_jobs():
 
 
 def test_a_stated_uncertainty_is_not_counted_again_by_its_parts_nor_averaged_over_groups(probe):
-    job = stack(probe=probe, standard={"dp": {"mpe": "5 Pa"}, "temperature": {"mpe": "3 K"}})
+    job = stack(probe=probe, standard={"dp": {"mpe": "5 Pa"}, "temperature": {"mpe": "3 K"}}, traverse=EXACT)
     assert calibrated(job, swirling).summary["U_pct"] == pytest.approx(1.5)
 
 
@@ -284,7 +285,10 @@ def test_each_sensitivity_is_the_change_that_shifting_the_readings_makes(probe, 
 
 
 def test_u95_covers_the_true_coefficient():
-    rng, job = random.Random(2), stack(traverse={"per_radius": 2}, standard={"uncertainty": {"U": "0.4 %", "k": 2}})
+    rng, job = (
+        random.Random(2),
+        stack(traverse={"per_radius": 2, **EXACT}, standard={"uncertainty": {"U": "0.4 %", "k": 2}}),
+    )
 
     def covered():
         bias = rng.gauss(1, 0.002)

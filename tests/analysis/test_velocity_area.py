@@ -10,7 +10,7 @@ from flowrig.analysis.reduction import reduce
 from flowrig.config.errors import InputError
 from flowrig.config.job import load_job
 from support.cases import assert_holds, codes, expected_of, job_of, readings_of, table
-from support.traverses import broken, circle, facility, facility_rows, found, rectangle, reduced
+from support.traverses import EXACT, broken, circle, facility, facility_rows, found, rectangle, reduced
 
 AREA = math.pi / 4
 PITOT = {"probe": "pitot"}
@@ -132,7 +132,7 @@ def test_stem_blockage():
 @pytest.mark.parametrize(("blocked", "lowered"), [(2, 0), (4, 0.12 * 4 + 0.03 * 2 * 0.04)])
 def test_rotor_blockage(blocked, lowered):
     meter = ROTOR | {"frontal_area": f"{blocked * AREA / 100} m2", "probes": 2, "probe_diameter": "20 mm"}
-    point = verified(facility(meter=meter, standard=None)).points[0]
+    point = verified(facility(meter=meter, standard=None, traverse=EXACT)).points[0]
     assert point["flow_m3_h"] == pytest.approx(30000 * (1 - lowered / 100))
     assert point["U_pct"] == pytest.approx(2 * lowered / 3)
 
@@ -393,7 +393,7 @@ def test_a_gauges_offset_does_not_average_away():
 def test_u95_covers_noise_and_a_fluctuation_that_the_standard_shares():
     rng, job = (
         random.Random(1),
-        facility(scan={"points": ["6000 m3/h"]}, standard={"uncertainty": {"U": "0.1 %", "k": 2}}),
+        facility(scan={"points": ["6000 m3/h"]}, standard={"uncertainty": {"U": "0.1 %", "k": 2}}, traverse=EXACT),
     )
 
     def covered():

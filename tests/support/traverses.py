@@ -30,6 +30,10 @@ def _job(procedure, base, changes):
     return parse_job(Document(kept(tables), "job.toml"))
 
 
+# A made-up uniform flow has no error of integration.
+EXACT = {"uncertainty": {"U": "0 %", "k": 2}}
+
+
 def circle(diameter, **more):
     return {"shape": "circle", "diameter": f"{diameter} m", **more}
 
