@@ -15,6 +15,8 @@ from .reference import SI_SYMBOLS, Reference
 from .rules import Check, enough_points
 
 REPEATS = 3
+# A point that was set at the very end of the range must not miss its band by the standard's own uncertainty.
+_SLACK = 0.01
 
 MARKINGS = Check(
     "markings",
@@ -41,7 +43,7 @@ def bands_covered(measured: Sequence[float], meter: RangedMeter, clause: str) ->
     empty = [
         "～".join(f"{meter.max.unit.from_si(edge):.5g}" for edge in (low, high))
         for low, high in _bands(meter)
-        if all(exceeds(low, value) or exceeds(value, high) for value in measured)
+        if all(exceeds((1 - _SLACK) * low, value) or exceeds(value, (1 + _SLACK) * high) for value in measured)
     ]
     if empty:
         where = f"{listed(empty)} {meter.max.unit.symbol}"

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from ..config.flow_standard import FlowStandard, Taps
 from ..config.job import Job
-from .air import Air, density
+from .air import Air
 from .findings import Finding, Text, exceeds, listed
 from .inputs import FLOATS, Input, Maths, Number, stated_relative
 from .readings import Readings, Row
-from .reference import DifferentialReference, Reference, air_reference
+from .reference import DifferentialReference, Reference, air_reference, erring_density
 
 _INCH = 0.0254
 _KAPPA_OF_AIR = 1.4
@@ -90,12 +90,14 @@ class OrificeReference(DifferentialReference):
     standard: FlowStandard
     plate: Plate
 
-    def equation(self, dp: Number, air: tuple[Number, Number, Number], x: Mapping[str, Number], maths: Maths) -> Number:
-        (temperature, pressure, _), rho, given = air, density(*air, maths), self.standard.coefficient
-        epsilon = self.standard.expansibility or self.plate.expansibility(dp, pressure)
-        flow_over_c = epsilon * (1 + x["expansibility"]) * self.plate.ideal_flow(dp, rho, maths)
-        c = given.value if given else self.plate.settled_coefficient(flow_over_c, air_viscosity(temperature))
-        return c * (1 + x["coefficient"]) * flow_over_c / rho
+    def equation(self, dp: float, air: Air, x: Mapping[str, Number], maths: Maths) -> Number:
+        # C and ε are those of the readings, and have only their own uncertainties (D.2.5.2.6).
+        epsilon = self.standard.expansibility or self.plate.expansibility(dp, air.pressure)
+        given, flow_over_c = self.standard.coefficient, epsilon * self.plate.ideal_flow(dp, air.density)
+        c = given.value if given else self.plate.settled_coefficient(flow_over_c, air_viscosity(air.temperature))
+        rho = erring_density(air, x, maths)
+        ideal = self.plate.ideal_flow(dp + x["dp"], rho, maths) / rho
+        return c * (1 + x["coefficient"]) * epsilon * (1 + x["expansibility"]) * ideal
 
     def indicated(self, row: Row) -> float:
         if row["dp"] >= Air.of(row).pressure:

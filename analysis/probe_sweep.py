@@ -15,7 +15,7 @@ from .traverses.survey import SCATTER, by_part
 from .uncertainty import Budget
 
 # Readings whose pitches lie this close are repeats.
-SAME_PITCH = math.radians(0.05)
+SAME_PITCH = math.radians(0.25)
 # Serves only to turn a speed into a dynamic pressure for an uncertainty or for nominal readings.
 USUAL_DENSITY = 1.2
 

@@ -14,6 +14,13 @@ from .readings import Readings
 from .result import Result
 from .rules import Check, checklist
 
+_UNFINISHED = Finding(
+    "unfinished",
+    "",
+    "The run is unfinished: this result covers only the points that were completed.",
+    "本次测量未完成，结果仅包含已测完的点。",
+)
+
 
 class Analysis(Protocol):
     """What a procedure's analysis module provides. Each function takes that procedure's own kind of job."""
@@ -37,10 +44,11 @@ class Analysis(Protocol):
 
 @dataclass(frozen=True)
 class Provenance:
-    """Where readings came from. `findings` are those that only the store can know, such as an unfinished run."""
+    """Where readings came from. `findings` are those that only the store can know, such as an interruption."""
 
     uid: str | None = None
     simulated: bool = False
+    unfinished: bool = False
     findings: tuple[Finding, ...] = ()
 
 
@@ -55,7 +63,8 @@ def reduce(job: Job, readings: Readings, provenance: Provenance | None = None) -
     answers = list(checklist(job, analysis.checks(job)))
     counted = readings.counted()
     if not counted:
-        raise InputError(f"{readings.name}: has no reading that counts")
+        reasons = listed(dict.fromkeys(row.rejected for row in readings), 3)
+        raise InputError(f"{readings.name}: has no reading that counts" + (reasons and f"; rejected for: {reasons}"))
     try:
         result = analysis.reduce(job, counted.corrected(job.corrections))
         _require_finite(result)
@@ -64,6 +73,7 @@ def reduce(job: Job, readings: Readings, provenance: Provenance | None = None) -
             f"{readings.name}: these readings give no finite result ({error}); check their units"
         ) from error
     findings = (
+        *([_UNFINISHED] if provenance.unfinished or job.record.unfinished else []),
         *provenance.findings,
         *result.findings,
         *_corrections_reach(job, counted),

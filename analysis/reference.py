@@ -70,19 +70,15 @@ class Reference:
 class DifferentialReference(Reference):
     """A standard that turns a differential pressure and the air's density into a speed or flow."""
 
-    def equation(self, dp: Number, air: tuple[Number, Number, Number], x: Mapping[str, Number], maths: Maths) -> Number:
-        """The speed or flow at `dp` in `air` (temperature, pressure, humidity), with this element's errors in `x`."""
+    def equation(self, dp: float, air: Air, x: Mapping[str, Number], maths: Maths) -> Number:
+        """The speed or flow at the readings `dp` and `air`, with the errors `x` of the instruments and the element."""
         raise NotImplementedError
 
     def require(self, readings: Readings) -> None:
         readings.require("dp")
 
     def indicated(self, row: Row) -> float:
-        return self._at(row.positive("dp"), Air.of(row), _NoErrors(), FLOATS)
-
-    def _at(self, dp: float, air: Air, x: Mapping[str, Number], maths: Maths) -> Number:
-        state = (air.temperature + x["temperature"], air.pressure + x["pressure"], air.humidity + x["humidity"])
-        return self.equation(dp + x["dp"], state, x, maths)
+        return self.equation(row.positive("dp"), Air.of(row), _NoErrors(), FLOATS)
 
     def inputs(self, rows: Readings) -> list[Input]:
         air, standard = _mean_air(rows), self.standard
@@ -97,12 +93,16 @@ class DifferentialReference(Reference):
     def mean(self, rows: Readings, x: Mapping[str, Number], maths: Maths) -> Number:
         # The repeats share each instrument's error, so its effect is that on the mean reading.
         dp, air = rows.mean("dp"), _mean_air(rows)
-        return super().mean(rows, x, maths) * self._at(dp, air, x, maths) / self._at(dp, air, _NoErrors(), FLOATS)
+        return (
+            super().mean(rows, x, maths)
+            * self.equation(dp, air, x, maths)
+            / self.equation(dp, air, _NoErrors(), FLOATS)
+        )
 
     def nominal(self, value: float) -> dict[str, Cell]:
         dp, air = 100.0, _USUAL_AIR
         for _ in range(8):
-            dp *= (value / self._at(dp, air, _NoErrors(), FLOATS)) ** 2
+            dp *= (value / self.equation(dp, air, _NoErrors(), FLOATS)) ** 2
         return {"dp": dp, "temperature": air.temperature, "pressure": air.pressure, "humidity": air.humidity}
 
     def findings(self, readings: Readings, clause: str) -> Iterator[Finding]:
@@ -116,9 +116,10 @@ class DifferentialReference(Reference):
 class PitotReference(DifferentialReference):
     """v = √(2·ξ·Δp/ρ), times the section for a flow."""
 
-    def equation(self, dp: Number, air: tuple[Number, Number, Number], x: Mapping[str, Number], maths: Maths) -> Number:
+    def equation(self, dp: float, air: Air, x: Mapping[str, Number], maths: Maths) -> Number:
         assert self.standard.coefficient is not None
-        speed = pitot_speed(dp, density(*air, maths), self.standard.coefficient.value + x["coefficient"], maths)
+        coefficient = self.standard.coefficient.value + x["coefficient"]
+        speed = pitot_speed(dp + x["dp"], erring_density(air, x, maths), coefficient, maths)
         return speed * self.standard.section if self.kind == "flow" else speed
 
     def inputs(self, rows: Readings) -> list[Input]:
@@ -126,6 +127,12 @@ class PitotReference(DifferentialReference):
         assert coefficient is not None
         label = Text("Pitot tube coefficient", "皮托管校准系数")
         return [*super().inputs(rows), stated("coefficient", label, coefficient, coefficient.value, "")]
+
+
+def erring_density(air: Air, x: Mapping[str, Number], maths: Maths) -> Number:
+    return density(
+        air.temperature + x["temperature"], air.pressure + x["pressure"], air.humidity + x["humidity"], maths
+    )
 
 
 def _mean_air(rows: Readings) -> Air:
@@ -142,6 +149,8 @@ def air_reference(job: Job, standard: AirStandard | None, kind: Kind) -> Referen
             quantity(standard.uncertainty.stated, "fraction", kind)
         except ValueError as error:
             raise job.error("standard.uncertainty", str(error)) from None
+    if standard.method != "direct" and "standard" in job.corrections:
+        raise job.error("corrections.standard", "this standard is worked out from `dp`, so correct that instead")
     if standard.method != "pitot":
         return Reference(standard, kind)
     if kind == "flow" and standard.section is None:

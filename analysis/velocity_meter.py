@@ -70,7 +70,11 @@ def points(job: VelocityMeterJob) -> list[dict[str, Any]]:
 def reduce(job: VelocityMeterJob, readings: Readings) -> Result:
     _require_columns(job, readings)
     meter = job.meter
-    measured = {label: FlowPoint(job, rows) for label, rows in readings.by("point").items()}
+    groups = readings.by("point")
+    stalled = [label for label, rows in groups.items() if meter.is_type_a and min(rows.column("pulses")) == 0]
+    if len(stalled) == len(groups):
+        raise readings[0].error("'pulses' is zero at every point, so there is no K; check the meter's wiring")
+    measured = {label: FlowPoint(job, rows) for label, rows in groups.items() if label not in stalled}
     standard_error = max(point.standard_error for point in measured.values())
     if meter.is_type_a:
         reference, errors = _coefficients(job, [point.K for point in measured.values()], standard_error)
@@ -81,6 +85,7 @@ def reduce(job: VelocityMeterJob, readings: Readings) -> Result:
     results = tuple(_point(label, point, reference) for label, point in measured.items())
     summary = {**errors, "standard_U_pct": 100 * standard_error, **_summary(meter, readings, results)}
     findings = (
+        *_no_pulses(stalled),
         *_meter_findings(job, summary, results),
         *scan_findings(job, readings),
         *condition_findings(job, readings, measured),
@@ -185,6 +190,17 @@ def _meter_findings(job: VelocityMeterJob, summary: Mapping[str, Any], results: 
         yield not_checked("28.3.2", Text("the error by the previous K", "按前次仪表系数计算的误差"), "meter.previous_K")
     if summary["interval_years"] is None:
         yield not_checked("33", Text("the verification interval", "检定周期"), "meter.head")
+
+
+def _no_pulses(stalled: Sequence[Label]) -> Iterator[Finding]:
+    if stalled:
+        yield Finding(
+            "no-indication",
+            "29.2",
+            f"The meter gave no pulses at point {listed(stalled)}, which the figures leave out.",
+            f"流量计在以下检定点无脉冲输出（各项数值不含这些点）：{listed(stalled)}。",
+            "meter",
+        )
 
 
 def _coefficient_changed(summary: Mapping[str, Any]) -> Finding:

@@ -18,7 +18,6 @@ from .fields import (
     Correction,
     Count,
     Duration,
-    Fraction,
     Humidity,
     Name,
     Pressure,
@@ -73,6 +72,7 @@ class Record(Table):
     approver: Name | None = None
     remarks: list[Name] = Field(default_factory=list)
     simulated: StrictBool = False
+    unfinished: StrictBool = False
 
 
 class Conditions(Table):
@@ -103,7 +103,6 @@ class Scan(Table):
     settle: Duration | None = None
     interval: Duration | None = None
     retakes: Annotated[int, Field(strict=True, ge=0, le=100)] = 3
-    stability: Fraction | None = None
 
 
 class Zero(Table):

@@ -42,8 +42,8 @@ _FACTORS: dict[Kind, dict[str, float]] = {
     "number": {"": 1},
     "fraction": {"%": 1e-2, "ppm": 1e-6, "umol/mol": 1e-6, "mol/mol": 1},
     "humidity": {"%RH": 1e-2},
-    "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254},
-    "area": {"m2": 1, "cm2": 1e-4, "mm2": 1e-6},
+    "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "ft": 0.3048},
+    "area": {"m2": 1, "cm2": 1e-4, "mm2": 1e-6, "ft2": 0.09290304},
     "volume": {"L": 1e-3, "m3": 1, "dm3": 1e-3, "mL": 1e-6, "gal": _US_GALLON, "ft3": _CUBIC_FOOT},
     "time": {"s": 1, "ms": 1e-3, "min": 60, "h": 3600},
     "speed": {"m/s": 1, "cm/s": 1e-2, "mm/s": 1e-3, "km/h": 1 / 3.6, "ft/s": 0.3048, "ft/min": 0.00508},
@@ -54,10 +54,10 @@ _FACTORS: dict[Kind, dict[str, float]] = {
     "normal flow": {"Nm3/h": 1 / 3600, "Nm3/min": 1 / 60, "Nm3/s": 1, "NL/min": 1e-3 / 60},
     "mass": {"kg": 1, "g": 1e-3, "t": 1e3, "lb": 0.45359237},
     "mass flow": {"kg/h": 1 / 3600, "kg/min": 1 / 60, "kg/s": 1, "t/h": 1 / 3.6},
-    "density": {"kg/m3": 1, "g/cm3": 1e3, "kg/L": 1e3},
+    "density": {"kg/m3": 1, "g/cm3": 1e3, "kg/L": 1e3, "g/mL": 1e3},
     "pressure": {
         "Pa": 1, "hPa": 1e2, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "mbar": 1e2, "bar": 1e5, "psi": 6894.757293168,
-        "mmHg": 133.322387415, "Torr": 101325 / 760, "mmH2O": 9.80665,
+        "mmHg": 133.322387415, "Torr": 101325 / 760, "mmH2O": 9.80665, "inH2O": 249.08891,
     },
     "temperature": {"degC": 1, "K": 1, "degF": 5 / 9},
     "angle": {"deg": _DEGREE, "rad": 1},
@@ -66,7 +66,7 @@ _FACTORS: dict[Kind, dict[str, float]] = {
     "current": {"mA": 1e-3, "A": 1},
     "pulses per volume": {"1/L": 1e3, "1/m3": 1, "1/gal": 1 / _US_GALLON},
     "expansion": {"1/K": 1, "1/degC": 1},
-    "compressibility": {"1/Pa": 1, "1/kPa": 1e-3, "1/MPa": 1e-6},
+    "compressibility": {"1/Pa": 1, "1/kPa": 1e-3, "1/MPa": 1e-6, "1/bar": 1e-5},
     "viscosity": {"Pa*s": 1, "mPa*s": 1e-3, "uPa*s": 1e-6, "cP": 1e-3},
     "kinematic viscosity": {"m2/s": 1, "mm2/s": 1e-6, "cSt": 1e-6},
     "molar mass": {"g/mol": 1e-3, "kg/mol": 1},
@@ -77,7 +77,7 @@ _SPELLINGS = {
     "rh%": "%RH", "秒": "s", "米": "m", "毫米": "mm", "升": "L", "千克": "kg", "帕": "Pa", "立方米": "m3",
     "米/秒": "m/s", "立方米/小时": "m3/h", "m3/hr": "m3/h", "gpm": "gal/min", "1/°c": "1/degC",
     "l-1": "1/L", "m-3": "1/m3", "k-1": "1/K", "pa-1": "1/Pa", "m*s-1": "m/s", "m3*h-1": "m3/h", "pas": "Pa*s",
-    "mpas": "mPa*s", "1": "", "-": "", "个": "",
+    "mpas": "mPa*s", "ft3/min": "cfm", "1": "", "-": "", "个": "",
 }  # fmt: skip
 
 _UNITS = {

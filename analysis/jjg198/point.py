@@ -51,7 +51,9 @@ _GATING = Text("±1 pulse of the count", "脉冲计数的 ±1 误差")
 
 
 def _shown(job: VelocityMeterJob, row: Row) -> float:
-    return row.positive("pulses") if job.meter.is_type_a else row["meter"]
+    if not job.meter.is_type_a:
+        return row["meter"]
+    return row["pulses"] and row.positive("pulses")
 
 
 def ratio_of(job: VelocityMeterJob, row: Row) -> float:

@@ -1,7 +1,7 @@
 """The points and repeats of JJG 198 (21, 22), and the rules that each repeat must keep (12.3, 13.3.1, 24)."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -13,14 +13,23 @@ from ..findings import Finding, Text, exceeds, listed, not_checked
 from ..flow_points import shares_of_range
 from ..readings import Label, Readings, Row
 from .repeat import Repeat, standard_of
-from .standards import at_meter, known_flow
+from .standards import at_meter, compared, gives_gas_mass, known_flow
 
 _TYPE_A_SHARES = (0.07, 0.15, 0.25, 0.4, 0.7)
 # Eq. 1 needs three points, whatever the range.
 _FEWEST_POINTS = 3
 _USUAL_DURATION = 60.0
+# A count this far below what the meter's known K gives is the meter's defect.
+_LAGGING = 0.1
 # An ideal gas with γ = 1.4 chokes at this ratio, even without a diffuser.
 _CRITICAL_RATIO = 0.528
+_SET_AT_STANDARD = Finding(
+    "points-set-at-standard",
+    "21",
+    "The points were set by the flow at the standard (appendix 3, eq. 12); the flow at the meter differs by over 5 %.",
+    "检定点按标准器处的流量设定（附录 3 式 12），流量计处的实际流量与之相差超过 5 %。",
+    "note",
+)
 
 
 def _evenly_spread_points(meter: VelocityMeter) -> int | None:
@@ -50,8 +59,16 @@ def ample_pulses(job: VelocityMeterJob) -> int:
     return math.ceil(round(5 / job.meter.repeatability_limit, 6))
 
 
+def _counts_fewer(job: VelocityMeterJob, row: Row, count: int) -> bool:
+    """Whether the repeat was too short for so many pulses. A meter that lags or stalls is not the test's fault."""
+    if not job.meter.is_type_a or not 0 < row["pulses"] < count:
+        return False
+    known = job.meter.previous_K or job.meter.nominal_K
+    return known is None or (1 - _LAGGING) * known * compared(Repeat(job, row)) < count
+
+
 def _least_repeats(job: VelocityMeterJob, rows: Iterable[Row]) -> int:
-    short = job.meter.is_type_a and any(row["pulses"] < ample_pulses(job) for row in rows)
+    short = any(_counts_fewer(job, row, ample_pulses(job)) for row in rows)
     return 6 if short or job.meter.accuracy_class <= 0.2 else 3
 
 
@@ -95,7 +112,7 @@ def _breaches(job: VelocityMeterJob, row: Row, nominal: float | None) -> Iterato
     if (least := standard.min_time) is not None and "time" in row and exceeds(least, row["time"]):
         reason = Text(f"the time is below the standard's {least:g} s", f"测量时间少于装置允许的 {least:g} s")
         yield Breach("time-too-short", "12.3", reason)
-    if job.meter.is_type_a and row["pulses"] < (count := least_pulses(job)):
+    if _counts_fewer(job, row, count := least_pulses(job)):
         yield Breach("too-few-pulses", "12.3", Text(f"fewer than {count} pulses were counted", f"脉冲数少于 {count}"))
     if standard.method == "nozzle" and "nozzle_back_pressure" in row:
         ratio = standard.critical_ratio or _CRITICAL_RATIO
@@ -125,18 +142,39 @@ def rejection(job: VelocityMeterJob, row: Row) -> Text | None:
 def scan_findings(job: VelocityMeterJob, readings: Readings) -> Iterator[Finding]:
     """Clauses 21 and 22, and each rule of `rejection` for the rows that count."""
     groups = readings.by("point")
+    on_points = list(_points_and_windows(job, groups, lambda row: 1.0))
+    if _off_points(on_points) and not readings.has("set_point") and not gives_gas_mass(Repeat(job, readings[0])):
+        at_standard = list(_points_and_windows(job, groups, lambda row: Repeat(job, row).line_factor()))
+        on_points = on_points if _off_points(at_standard) else [*at_standard, _SET_AT_STANDARD]
+    yield from on_points
+    for needed in (3, 6):
+        alike = {label: rows for label, rows in groups.items() if _least_repeats(job, rows) == needed}
+        yield from rules.enough_repeats(alike, needed, "22")
+    yield from _not_decided(job, readings)
+
+
+def _off_points(findings: Iterable[Finding]) -> bool:
+    return any(finding.code in ("too-few-points", "flow-outside-window") for finding in findings)
+
+
+def _points_and_windows(
+    job: VelocityMeterJob, groups: Mapping[Label, Readings], factor: Callable[[Row], float]
+) -> Iterator[Finding]:
+    """Judged on the flow at the meter times `factor`."""
     measured = {
-        label: [flow for row in rows if (flow := known_flow(Repeat(job, row))) is not None]
+        label: [flow * factor(row) for row in rows if (flow := known_flow(Repeat(job, row))) is not None]
         for label, rows in groups.items()
     }
     means = [fmean(values) for values in measured.values() if values]
     yield from _points_cover(job.meter, means, len(groups))
-    for needed in (3, 6):
-        alike = {label: rows for label, rows in groups.items() if _least_repeats(job, rows) == needed}
-        yield from rules.enough_repeats(alike, needed, "22")
     candidates = _nominal_flows(job, means)
-    yield from _repeats_keep_rules(job, groups, {label: _aim(q, candidates) for label, q in measured.items() if q})
-    yield from _not_decided(job, readings)
+    aims = {
+        row.number: _aim(measured[label], candidates) / factor(row)
+        for label, rows in groups.items()
+        for row in rows
+        if measured[label]
+    }
+    yield from _repeats_keep_rules(job, groups, aims)
 
 
 def _points_cover(meter: VelocityMeter, means: Sequence[float], count: int) -> Iterator[Finding]:
@@ -169,12 +207,12 @@ def _aim(measured: Sequence[float], candidates: Sequence[float]) -> float:
 
 
 def _repeats_keep_rules(
-    job: VelocityMeterJob, groups: Mapping[Label, Readings], aims: Mapping[Label, float]
+    job: VelocityMeterJob, groups: Mapping[Label, Readings], aims: Mapping[int, float]
 ) -> Iterator[Finding]:
     broken: dict[Breach, list[int]] = {}
-    for label, rows in groups.items():
+    for rows in groups.values():
         for row in rows:
-            for breach in _breaches(job, row, row.get("set_point") or aims.get(label)):
+            for breach in _breaches(job, row, row.get("set_point") or aims.get(row.number)):
                 broken.setdefault(breach, []).append(row.number)
     for (code, clause, reason), numbers in broken.items():
         where = listed(numbers)

@@ -23,7 +23,7 @@ def pitot(job: VelocityAreaJob, dp: Number, state: Mapping[str, Number], maths: 
     T₀/T = 1 + (Δp/p)·(γ − 1)/γ.
     """
     fluid = job.fluid
-    if fluid.state == "liquid":
+    if fluid.kind == "liquid":
         return pitot_speed(dp, fluid.density, job.meter.coefficient, maths)
     gamma, ratio = fluid.gamma, dp / state["pressure"]
     density = fluid.density
@@ -40,7 +40,7 @@ def speed_of_sound(fluid: Fluid, temperature: float) -> float:
 
 def state_of(job: VelocityAreaJob, row: Row) -> dict[str, float]:
     """As much of a row's temperature and absolute pressure as `pitot` needs."""
-    if job.fluid.state == "liquid":
+    if job.fluid.kind == "liquid":
         if job.fluid.density is None:
             raise job.error("fluid.density", "a pitot tube in a liquid needs the liquid's density")
         return {}
@@ -62,7 +62,7 @@ def by_pitot(job: VelocityAreaJob, row: Row) -> bool:
     if "speed" not in row:
         return True
     dense = job.fluid.density is not None
-    return dense if job.fluid.state == "liquid" else "pressure" in row and (dense or "temperature" in row)
+    return dense if job.fluid.kind == "liquid" else "pressure" in row and (dense or "temperature" in row)
 
 
 def speed_of(job: VelocityAreaJob, row: Row) -> float:
@@ -78,7 +78,7 @@ def speed_of(job: VelocityAreaJob, row: Row) -> float:
 
 def nominal_cells(job: VelocityAreaJob, speed: float) -> dict[str, Cell]:
     """The SI cells of a reading that would give `speed`."""
-    meter, gas = job.meter, job.fluid.state == "gas"
+    meter, gas = job.meter, job.fluid.kind == "gas"
     if meter.slope is not None:
         return {"pulses": 30 * (speed - meter.intercept) / meter.slope, "time": 30.0}
     if meter.probe != "pitot" or not (gas or job.fluid.density):

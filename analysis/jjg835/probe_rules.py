@@ -105,9 +105,9 @@ def speeds_suit_probe(job: VelocityAreaJob, readings: Readings) -> Iterator[Find
     """The Mach number (2.2.3, 3.1), and the Reynolds number of a pitot tube's total-pressure hole (2.2.3)."""
     meter, fluid = job.meter, job.fluid
     speeds = [speed_of(job, row) for row in readings]
-    if fluid.state == "gas" and not readings.has("temperature"):
+    if fluid.kind == "gas" and not readings.has("temperature"):
         yield not_checked("3.1", Text("the Mach number", "马赫数"), "temperature (degC)")
-    elif fluid.state == "gas":
+    elif fluid.kind == "gas":
         coldest = max(min(readings.given("temperature")), 1.0)
         if exceeds(mach := max(speeds) / speed_of_sound(fluid, coldest), 0.25):
             yield Finding(

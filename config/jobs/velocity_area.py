@@ -82,7 +82,7 @@ class FlowStandard(Table):
 class Fluid(Table):
     """What flows. The defaults are the air of appendix 3; a `density` replaces the one from the gas law."""
 
-    state: Literal["gas", "liquid"] = "gas"
+    kind: Literal["gas", "liquid"] = "gas"
     density: Density | None = None
     kinematic_viscosity: Annotated[float, si("kinematic viscosity"), Field(gt=0)] | None = None
     molar_mass: Annotated[float, si("molar mass"), Field(gt=0)] = 0.02895

@@ -24,7 +24,7 @@ _FLUIDS: dict[Method, tuple[str, ...]] = {
 class VelocityMeter(FlowMeter):
     """A pulse `output` makes type A, and a rate or a total type B. `head` is an insertion meter's sensing head."""
 
-    principle: Principle | Literal["insertion"]
+    principle: Literal[Principle, "insertion"]
     head: Principle | None = None
     output: Literal["pulse", "rate", "total"]
     accuracy_class: Annotated[Positive, one_of(0.1, 0.2, 0.5, 1.0, 1.5, 2.0, 2.5, 4.0)]

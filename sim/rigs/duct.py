@@ -24,7 +24,7 @@ def build(rig: Rig) -> None:
     job = rig.job
     assert isinstance(job, VelocityAreaJob)
     profile = Profile.drawn(rig, job.section, skew=0.01, swirl=math.radians(10) if job.swirl else 0.0)
-    usual = (0.5, 3.0) if job.fluid.state == "liquid" else (5.0, 20.0)
+    usual = (0.5, 3.0) if job.fluid.kind == "liquid" else (5.0, 20.0)
     low, high = (
         (job.meter.min.si, job.meter.max.si) if job.meter.min and job.meter.max else [v * profile.area for v in usual]
     )
@@ -62,7 +62,7 @@ def build(rig: Rig) -> None:
         rig.channel("yaw", swirl, "deg")
     if job.meter.probe == "current-meter":
         _current_meter(rig, job, speed)
-    elif job.fluid.state == "liquid" and job.fluid.density is None:
+    elif job.fluid.kind == "liquid" and job.fluid.density is None:
         rig.channel("speed", speed, "m/s")
     else:
         _pitot(rig, job, speed, 1.5 * flow.full / profile.area)
@@ -106,7 +106,7 @@ def _pitot(rig: Rig, job: VelocityAreaJob, speed: Sensor, fastest: float) -> Non
         """The total pressure of an isentropic stagnation, less the static one."""
         static = room.pressure() + _STATIC
         density = fluid.density or static * fluid.molar_mass / (fluid.Z * GAS_CONSTANT * room.temperature())
-        mach_squared = density * speed**2 / (fluid.gamma * static) if fluid.state == "gas" else 0.0
+        mach_squared = density * speed**2 / (fluid.gamma * static) if fluid.kind == "gas" else 0.0
         return density * speed**2 / 2 * (1 + mach_squared / 4) / job.meter.coefficient
 
     stated = rig.stated("dp", {"U": "0.1 %", "k": 2}, "meter")

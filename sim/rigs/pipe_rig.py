@@ -44,7 +44,8 @@ def build(rig: Rig) -> None:
     rig.tables["standard"] = {key: keys[key] for key in usual}
     line = rig.parts["line"] = Line(fluid, flow, rig.room, open=keys["method"] in ("tank", "weighing"))
     _line_instruments(rig, line)
-    standard = Standard(rig, line, keys)
+    known = [(job.meter, k) for job in jobs if (k := job.meter.previous_K or job.meter.nominal_K)]
+    standard = Standard(rig, line, keys, max((20 / meter.limit / k for meter, k in known), default=0.0))
     rig.parts["gate"] = standard.gate
     BUILDERS[keys["method"]](standard)
     truths = {job.meter.role: _mount_meter(rig, job, line, standard.gate) for job in jobs}

@@ -22,12 +22,17 @@ _FILL = 90.0  # s of full flow that a vessel holds
 
 @dataclass
 class Standard:
-    """`keys` are the job's own over this bench's. `gate` is what the counters see."""
+    """`keys` are the job's own over this bench's. `least` is the volume that the meters' pulses call for."""
 
     rig: Rig
     line: Line
     keys: dict[str, Any]
+    least: float
     gate: Switch = field(default_factory=Switch)
+
+    @property
+    def holds(self) -> float:
+        return max(_FILL * self.line.flow.full, self.least)
 
     def si(self, key: str, usual: str | None = None) -> float:
         """A quantity of the job's [standard]; this bench supplies its `usual` one if there is none."""
@@ -52,7 +57,7 @@ class Standard:
 
     def vessel(self, rate: Sensor) -> Sensor:
         """What has collected since the drain was last opened. The flow is set by an indicator of 1 % or so."""
-        self.gated(capacity=written(_FILL * self.line.flow.full, "L"))
+        self.gated(capacity=written(self.holds, "L"))
         content = Total(self.rig.world, lambda: rate() if self.gate.on else 0.0)
         self.switch("drain", Switch()).subscribe(lambda on: setattr(content, "value", 0.0))
         self.indicator()
@@ -78,7 +83,7 @@ def _weighing(standard: Standard) -> None:
         buoyed, fluid = air or rig.room.density(), line.density("standard") if line.liquid else 998.2
         return collected() * (1 - buoyed / fluid) / (1 - buoyed / weights)
 
-    capacity = 1.2 * _FILL * line.flow.full * line.density("meter")
+    capacity = 1.2 * standard.holds * line.density("meter")
     digit = 10.0 ** math.floor(math.log10(capacity / 1e6))
     rig.mount(
         "scale",
@@ -98,7 +103,7 @@ def _tank(standard: Standard) -> None:
 def _pvt(standard: Standard) -> None:
     rig, line = standard.rig, standard.line
     volume, collected = (
-        standard.si("volume", written(1.5 * _FILL * line.flow.full, "m3")),
+        standard.si("volume", written(1.5 * standard.holds, "m3")),
         standard.vessel(line.mass_flow),
     )
 
@@ -115,7 +120,7 @@ def _pvt(standard: Standard) -> None:
 def _prover(standard: Standard) -> None:
     """The launch sends the displacer off, and its two detectors open and close the gate."""
     world, line, gate, launch = standard.rig.world, standard.line, standard.gate, Switch()
-    calibrated = standard.si("volume", written(20 * line.flow.full, "L"))
+    calibrated = standard.si("volume", written(max(20 * line.flow.full, standard.least), "L"))
     for key, usual in (("expansion", "3.5e-5 1/K"), ("diameter", "300 mm"), ("wall", "10 mm"), ("modulus", "206 GPa")):
         standard.si(key, usual)
     standard.gated(launch)

@@ -1,10 +1,12 @@
+import math
+
 import pytest
 
 from flowrig.analysis import flow_hood
 from flowrig.analysis.readings import Readings
 from flowrig.analysis.reduction import reduce
 from flowrig.config.errors import InputError
-from support.cases import CASES, assert_holds, codes, expected_of, job_of, readings_of
+from support.cases import CASES, assert_holds, codes, expected_of, job_of, readings_of, table
 
 DIRECT = "flow-hood-appendix-d"
 FLOWS = (100, 950, 1800, 2650, 3500)
@@ -119,3 +121,12 @@ def test_the_equipment_of_tables_1_and_2(coarse):
 def test_an_unusable_job_is_refused(tables, words):
     with pytest.raises(InputError, match=words):
         calibrate(**tables)
+
+
+def test_the_orifice_budget_at_a_small_dp_is_that_of_d_2_5_2_6():
+    rows = "1,10,20,1025.04,64.4,280\n" * 6
+    readings = table("point,dp (Pa),temperature (degC),pressure (hPa),humidity (%),meter (m3/h)\n" + rows)
+    by_the_text = 2 * math.hypot(0.634, 100 * 1.25 / math.sqrt(3) / 10 / 2, 0.079 / 2, 0.173)
+    assert reduce(job_of("flow-hood-orifice"), readings).points[0]["standard_U_pct"] == pytest.approx(
+        by_the_text, rel=1e-3
+    )

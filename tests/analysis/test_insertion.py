@@ -191,3 +191,9 @@ def test_the_angle_factor_is_never_extrapolated():
 def test_unusable_readings_are_named(text, message):
     with pytest.raises(InputError, match=message):
         reduce(job_of(EXAMPLE), table(text))
+
+
+@pytest.mark.parametrize(("top", "missed"), [(60012, False), (60700, True)])
+def test_a_point_set_at_the_end_of_the_range_is_in_its_band(top, missed):
+    readings = edited(FLOW, lambda row: row | {"standard": top} if row["point"] == 3 else row)
+    assert ("too-few-points" in codes(reduce(job_of(FLOW), readings))) == missed

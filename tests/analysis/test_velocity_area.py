@@ -90,7 +90,7 @@ def test_a_pitot_tube_in_air_agrees_with_isentropic_flow():
 
 
 def test_a_pitot_tube_in_water_and_a_current_meter():
-    water = facility(meter=PITOT | {"coefficient": 0.98}, fluid={"state": "liquid", "density": "980 kg/m3"})
+    water = facility(meter=PITOT | {"coefficient": 0.98}, fluid={"kind": "liquid", "density": "980 kg/m3"})
     assert one_speed(water, dp=2000) == pytest.approx(2)
     rotor = facility(meter=ROTOR | {"slope": "0.25 m", "intercept": "0.01 m/s"})
     assert one_speed(rotor, pulses=240, time=30) == pytest.approx(2.01)

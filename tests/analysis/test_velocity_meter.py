@@ -1,6 +1,7 @@
 """JJG 198's results and verdict."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -206,3 +207,24 @@ def test_a_correction_cannot_be_left_out_of_one_repeat():
     rows[4] = {**rows[4], "meter_temperature": None}
     with pytest.raises(InputError, match="reading 5: 'meter_temperature' is empty"):
         verify(meter_job(), rows)
+
+
+VORTEX = "velocity-meter-vortex-gas-periodic"
+
+
+def vortex_with(change, **meter):
+    recorded = readings_of(VORTEX)
+    rows = [replace(row, cells=row.cells | change(row.cells)) for row in recorded]
+    return reduce(job_of(VORTEX, meter=meter), recorded.only(rows))
+
+
+def test_points_that_were_set_by_the_flow_at_the_standard_are_accepted_with_a_note():
+    result = vortex_with(lambda cells: {"meter_gauge_pressure": 200.0}, previous_K=None)
+    assert result.verdict == "pass" and "points-set-at-standard" in codes(result)
+    assert "points-set-at-standard" not in codes(vortex_with(lambda cells: {}))
+
+
+@pytest.mark.parametrize(("pulses", "code"), [(0.0, "no-indication"), (500.0, "error-above-limit")])
+def test_a_meter_that_stalls_at_its_lowest_flow_fails_and_the_test_is_not_blamed(pulses, code):
+    result = vortex_with(lambda cells: {"pulses": pulses} if cells["point"] == 1 else {}, previous_K="8.985 1/L")
+    assert result.verdict == "fail" and code in codes(result)

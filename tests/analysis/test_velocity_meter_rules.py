@@ -87,7 +87,8 @@ def test_gas_temperature_change_is_a_difference_in_any_unit(accuracy_class, limi
         ({"pulses": 1e7}, None),
         ({"set_point": 10.6 / 3600}, "5 %"),
         ({"time": 59, "volume": 59 / 360}, "60 s"),
-        ({"pulses": 0}, "900 pulses"),
+        ({"pulses": 899}, "900 pulses"),
+        ({"pulses": 0}, None),
     ],
 )
 def test_a_live_repeat_is_rejected_for_the_test_and_never_for_its_error(cells, words):
