@@ -1,5 +1,5 @@
 """`python -m flowrig`, for where the scripts folder is not on the PATH."""
 
-from flowrig.service.cli import main
+from .service.cli import main
 
 main()

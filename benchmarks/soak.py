@@ -58,8 +58,8 @@ FAR = 3.0
 def control(folder: Path) -> None:
     """Start or resume the campaign in `folder`, printing a line for each reading once it is stored."""
     from flowrig.service.agenda import Agenda, unfinished
-    from flowrig.service.commands.watching import interruptible
     from flowrig.service.runner import Runner
+    from flowrig.service.signals import interruptible
 
     def report(name: str, doc: Mapping[str, Any]) -> None:
         if name == "event" and STEP in doc["data"]:

@@ -10,7 +10,7 @@ from ..config.errors import suggest
 from ..config.fields import Correction, Table
 from ..config.roles import MANUAL, ChannelsRole, ScannerRole, SensorRole, SourceRole, StageRole, SwitchRole
 from ..config.units import Kind
-from .background import Busy, Task
+from .background import Busy
 from .drivers.base import Driver
 from .drivers.capabilities import Drives, Measures, Moves, Pulses, Switches, Weighs
 from .drivers.typed import Typed
@@ -31,6 +31,14 @@ _KINDS: dict[str, tuple[Kind, ...]] = {
     "leak_pressure": ("pressure",),
     "tank_pressure": ("pressure",),
     "tank_temperature": ("temperature",),
+}
+# JJG 198 takes these from the standard as a whole.
+_NOT_USED = {
+    "counter": ("correction", "uncertainty"),
+    "standard_counter": ("correction", "uncertainty"),
+    "timer": ("correction",),
+    "scale": ("uncertainty",),
+    "volume": ("uncertainty",),
 }
 
 
@@ -66,7 +74,7 @@ class Assembly:
         driver: Driver[Any] = kind.open(self.file.settings(name, kind.Settings), self.links, name)
         driver.on_fault = self.watch.note_fault
         if isinstance(driver, Typed):
-            driver.ask = lambda question: self.operator.ask(Request(f"read {name}", question), Task())
+            driver.ask = lambda question: self.operator.ask(Request("read", f"{self.operator.occasion}{question}"))
         return driver
 
     def device(self, name: str, driver: Driver[Any] | None) -> Busy:
@@ -86,6 +94,7 @@ class Assembly:
         if name == "generator":
             return Generator(name, able(Pulses), watch)
         label = able(Driver).label
+        self._refuse_what_would_be_ignored(name)
         if plain_role(name) in ("counter", "standard_counter", "timer"):
             return Counter(name, able(CountsAndMeasures), watch, label)
         if name == "scale":
@@ -94,6 +103,13 @@ class Assembly:
         columns = columns_of(name, measures)
         self._check_channels(name, measures, columns)
         return Gauge(name, measures, columns, self._corrections(name, measures, columns), watch, label)
+
+    def _refuse_what_would_be_ignored(self, name: str) -> None:
+        for key in _NOT_USED.get(plain_role(name), ()):
+            if key in self.file.roles[name].model_fields_set:
+                raise self.file.error(
+                    f"{name}.{key}", f"no budget or equation would use this; put it in the {key} of [standard]"
+                )
 
     def _check_channels(self, name: str, driver: Measures, columns: dict[str, str]) -> None:
         role = self.file.roles[name]

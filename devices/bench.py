@@ -47,6 +47,7 @@ class Bench:
         self.closing.callback(self.watch.close)
         self.operator = Operator(self.watch)
         self._connected = False
+        self._unarmed = set(file.general.interlocks)
         # Gives a stored run's result, for a job that names one.
         self.stored_result: Callable[[str], dict[str, Any]] | None = None
         try:
@@ -120,9 +121,16 @@ class Bench:
                 quantity(limit, sensor.units[column].kind)
         except ValueError as error:
             raise self.file.error(f"interlocks.{column}", str(error)) from None
-        if sensor.name in self.drivers and self.drivers[sensor.name].manual:
+        if sensor.by_eye:
             raise self.file.error(f"interlocks.{column}", "a reading that is typed in cannot be an interlock")
         sensor.guard(column, interlock)
+        self._unarmed.discard(column)
+
+    def require_interlocks_armed(self) -> None:
+        for column in self._unarmed:
+            raise self.file.error(
+                f"interlocks.{column}", "no instrument gives this in this job, so it could never trip"
+            )
 
     def connect(self, needed: Collection[str] | None = None) -> None:
         """Claim the instruments, and see that each answers and is fit to run. Nothing moves.

@@ -29,7 +29,7 @@ class RealClock:
     virtual: bool = False
 
     def now(self) -> float:
-        return time.monotonic() * self.speed
+        return time.perf_counter() * self.speed
 
     def sleep(self, seconds: float, wake: threading.Event) -> None:
         wake.wait(seconds / self.speed)

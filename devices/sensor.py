@@ -11,10 +11,12 @@ from typing import Any
 
 from ophyd.status import Status
 
+from ..config.errors import RunError
 from ..config.fields import Correction
 from ..config.roles import Interlock
 from ..config.units import Quantity, Unit, usual_unit
 from .background import Busy, Task
+from .drivers.base import Driver
 from .drivers.capabilities import Measures
 from .watch import Tripped, Watch
 
@@ -48,7 +50,7 @@ class _Guard:
             return False
         if now - self.changed > stale:
             self.last = math.nan
-            raise Tripped(f"interlock: {self.column} has read exactly {value} for over {stale:g} s, and seems frozen")
+            raise RunError(f"interlock: {self.column} has read exactly {value} for over {stale:g} s, and seems frozen")
         return True
 
 
@@ -76,6 +78,11 @@ class Sensor(Busy):
     @property
     def hints(self) -> dict[str, list[str]]:
         return {"fields": [name for name in self.units if not name.endswith("_raw")]}
+
+    @property
+    def by_eye(self) -> bool:
+        """Whether each measurement is a question to the operator."""
+        return False
 
     def _acquire(self, task: Task) -> Cells:
         raise NotImplementedError
@@ -150,6 +157,10 @@ class Gauge(Sensor):
         super().__init__(name, units | {f"{column}_raw": units[column] for column in corrections}, watch, source)
         self.driver, self.columns, self.corrections = driver, columns, corrections
 
+    @property
+    def by_eye(self) -> bool:
+        return isinstance(self.driver, Driver) and self.driver.manual
+
     def _acquire(self, task: Task) -> Cells:
         return self.cells_of(self.driver.measure())
 
@@ -174,6 +185,10 @@ class Derived(Sensor):
     @property
     def hints(self) -> dict[str, list[str]]:
         return {"fields": ["standard"]}
+
+    @property
+    def by_eye(self) -> bool:
+        return any(sensor.by_eye for sensor in self.inputs)
 
     def _acquire(self, task: Task) -> Cells:
         cells = {name: value for sensor in self.inputs for name, value in sensor.measure(task).items()}

@@ -4,6 +4,7 @@
 # pyright: reportIncompatibleMethodOverride=false
 
 import contextlib
+import logging
 import threading
 import time
 from collections import deque
@@ -88,6 +89,9 @@ class Source(Busy):
 
     def _steady(self, reference: Sensor, deadline: float, task: Task) -> float:
         """The reference's mean over the first window in which it neither drifts nor swings by more than `stability`."""
+        if reference.by_eye:
+            self._watch.wait(2 * self.role.window, task)
+            return reference.measure(task)[reference.column].si
         window: deque[float] = deque(maxlen=_SAMPLES)
         while self._watch.clock.now() < deadline:
             self._watch.wait(self.role.window / _SAMPLES, task)
@@ -217,6 +221,14 @@ class HandSource(Source):
     def __init__(self, role: SourceRole, operator: Operator, watch: Watch) -> None:
         super().__init__(role, watch)
         self._operator = operator
+
+    def make_safe(self, *, park: bool) -> None:
+        """Nobody may be there to confirm it, so this only says what is to be done."""
+        if self.target is not None:
+            request = Request("flow", "Shut off the flow now.", "请立即关闭流量。")
+            logging.getLogger("flowrig").warning("%s %s", request.zh, request.en)
+            self._operator.on_waiting(request)
+        super().make_safe(park=park)
 
     def _go(self, target: float, task: Task) -> None:
         shown, now = self._shown(target), ("", "")

@@ -16,7 +16,7 @@ _HEARTBEAT = 1.0  # s of real time; far below any drive's link-loss timer
 
 
 class Tripped(RunError):
-    """An interlock has tripped."""
+    """A reading is beyond an interlock's limit. Somebody must look before the rig runs again."""
 
 
 class Interrupted(RunError):
@@ -113,7 +113,9 @@ class Watch(Busy):
                 for name, guard in list(self.guards.items()):
                     if name == "source" or not self.clock.virtual:
                         guard()
-            except RunError as error:
-                self._tripped = error
+            except Exception as error:
+                self._tripped = (
+                    error if isinstance(error, RunError) else RunError(f"the interlocks cannot be read: {error}")
+                )
                 logging.getLogger("flowrig").error("%s; stopping the rig", error)
                 self.on_trip()

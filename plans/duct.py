@@ -65,7 +65,7 @@ class VelocityAreaSweep(Sweep[VelocityAreaJob]):
 
     def _require_gas_state(self) -> None:
         given = {column for sensor in self._sensors for column in sensor.units}
-        if self.job.fluid.state == "gas":
+        if self.job.fluid.kind == "gas":
             if "pressure" not in given and not {"barometer", "static_pressure"} <= given:
                 raise self.bench.file.error(
                     "pressure", "a pitot tube in a gas needs this, or [ambient] and [static_pressure]"

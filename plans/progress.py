@@ -73,12 +73,14 @@ class Progress:
         for step, done in zip(steps, accumulate(durations), strict=True):
             yield from bps.checkpoint()
             yield from self._step(step, max(total - done, 0.0))
+        self.sweep.bench.operator.occasion = ""
 
     def _step(self, step: Step, remaining: float) -> Plan[None]:
         tallies = [_Tally(record) for record in self.records if step.key not in record.finished]
         settled_since_pause, retake = None, False
         while tallies:
             pauses = self._watch.pauses
+            self.sweep.bench.operator.occasion = f"{step.key}, repeat {len(tallies[0].counted) + 1}: "
             try:
                 cells = yield from unbroken(self._watch, self._reading(step, settled_since_pause == pauses, retake))
             except Paused:

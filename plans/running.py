@@ -1,5 +1,6 @@
 """The one plan that runs every procedure: it opens the runs, works through the steps, and leaves the rig safe."""
 
+import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -92,6 +93,9 @@ def _measure(progress: Progress, md: Sequence[Mapping[str, Any]], uids: list[str
         uids[index] = record.earlier.uid if record.earlier else record.uid
         if record.earlier:
             yield from record.note("resume", _RESUMED)
+            # The standards' certificates must hold until the last reading.
+            if record.job.record.date != (today := datetime.date.today()):
+                yield from record.amend({"record": {"date": today.isoformat()}})
     yield from progress.persist(lambda: sweep.opening(records))
     if progress.owed():
         yield from progress.persist(sweep.warm)
@@ -119,6 +123,9 @@ def _require_same_bench(sweep: Sweep[Any], past: Earlier) -> None:
     """The segments of one calibration must come from the same instruments, described in the same way."""
     bench, refusal = sweep.bench, f"run {past.uid[:8]} cannot be resumed"
     now, before = plain(bench.file.recorded), past.start["bench"]
+    for name in ("standard", "facility", "equipment", *(name for name in past.start["instruments"] if name not in now)):
+        if now.get(name) != before.get(name):
+            raise RunError(f"{refusal}: [{name}] has changed in the bench file since it began")
     for name in sweep.used:
         was, identity = past.start["instruments"].get(name), bench.identities.get(name)
         if was and identity and (was["model"], was["serial"]) != (identity.model, identity.serial):

@@ -101,6 +101,5 @@ class InsertionFieldSweep(Sweep[InsertionFieldJob]):
     def take(self, step: Step) -> Plan[Cells]:
         # Where the operator nulls the yaw and types it in, that comes before the pressures are read.
         place = (yield from self._probe.place()) | (yield from read([*self._yaw, *self._gas]))
-        typed = any(self.bench.drivers[gauge.name].manual for gauge in (*self._flow, *self._alongside))
-        samples = yield from sample(self.bench, [*self._flow, *self._alongside], _AVERAGING, 1 if typed else _SAMPLES)
+        samples = yield from sample(self.bench, [*self._flow, *self._alongside], _AVERAGING, _SAMPLES)
         return mean_of(samples) | place

@@ -69,8 +69,12 @@ def read(sensors: Sequence[Sensor]) -> Plan[Cells]:
 
 
 def sample(bench: Bench, sensors: Sequence[Sensor], seconds: float, count: int) -> Plan[list[Cells]]:
-    """Readings in the middle of `count` equal parts of the next `seconds`. It returns when those are over."""
+    """Readings in the middle of `count` equal parts of the next `seconds`. It returns when those are over.
+
+    What is read by eye is asked for once.
+    """
     began, samples = bench.clock.now(), []
+    count = 1 if any(sensor.by_eye for sensor in sensors) else count
     for index in range(count):
         yield from dwell(bench, began + (index + 0.5) * seconds / count - bench.clock.now())
         samples.append((yield from read(sensors)))

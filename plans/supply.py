@@ -4,11 +4,14 @@ import datetime
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..analysis.findings import exceeds
 from ..analysis.reduction import analysis_of
 from ..analysis.rules import checklist
 from ..config import registry
 from ..config.bench import plain_role
 from ..config.errors import InputError
+from ..config.fields import Uncertainty
+from ..config.files import Document
 from ..config.job import Job
 from ..config.roles import ChannelsRole
 from ..devices.bench import Bench
@@ -45,12 +48,35 @@ def prepare(bench: Bench, jobs: Sequence[Job]) -> Sweep[Any]:
     kind: type[Sweep[Any]] = registry.load(registry.procedure(jobs[0].procedure).plan)
     completed = []
     for job in jobs:
+        supplied = kind.supplied(bench, job)
         try:
-            completed.append(job.completed(kind.supplied(bench, job)))
+            completed.append(job.completed(supplied))
         except InputError as error:
             raise InputError(f"{error}\n(the job as completed by {bench.file.document.name})") from None
         list(checklist(completed[-1], analysis_of(job).checks(completed[-1])))
-    return kind(bench, completed)
+        _require_no_better_than_the_bench(job, supplied)
+    sweep = kind(bench, completed)
+    bench.require_interlocks_armed()
+    return sweep
+
+
+def _require_no_better_than_the_bench(job: Job, supplied: Mapping[str, Any]) -> None:
+    """A job may state a larger uncertainty than the bench's own certificates do, but not a smaller one."""
+    for table, keys in supplied.items():
+        for key, benchs in keys.items():
+            own = job.source.get(table, {}).get(key)
+            if isinstance(own, Mapping) and isinstance(benchs, Mapping) and {"U", "mpe"} & benchs.keys():
+                ours, theirs = (_uncertainty(stated) for stated in (own, benchs))
+                if ours.stated.kind == theirs.stated.kind and exceeds(theirs.standard(1), ours.standard(1)):
+                    raise job.error(
+                        f"{table}.{key}", f"is {ours}, but the bench's is {theirs}; remove it, to use the bench's"
+                    )
+
+
+def _uncertainty(stated: Mapping[str, Any]) -> Uncertainty:
+    return Document({key: value for key, value in stated.items() if key != "value"}, "the bench's [standard]").validate(
+        Uncertainty
+    )
 
 
 def as_run(sweep: Sweep[Any], job: Job) -> Job:

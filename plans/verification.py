@@ -1,11 +1,13 @@
 """`velocity-meter`: at each flow point, meter and standard measure over the same interval (JJG 198)."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from ..analysis import velocity_meter
 from ..analysis.findings import Text
 from ..analysis.jjg198.repeat import standard_of
+from ..analysis.jjg198.scan import least_pulses
 from ..analysis.readings import Row
 from ..config.errors import InputError
 from ..config.job import Job
@@ -46,8 +48,8 @@ class VelocityMeterSweep(Sweep[VelocityMeterJob]):
         method, standard = bench_standard(bench, job)
         own = {"pvt": VESSEL_ROLES["pvt"], "nozzle": _NOZZLE}.get(method, ())
         stated = uncertainties(bench, time="timer", **{role: role for role in (*_LINE, *own, "barometer")})
-        if method in ("direct", "master-meter"):
-            stated |= uncertainties(bench, uncertainty="standard_counter reference")
+        if method in ("direct", "master-meter") and "K" not in standard | job.source.get("standard", {}):
+            stated |= uncertainties(bench, uncertainty="reference")
         return {"standard": stated | standard}
 
     def equip(self) -> None:
@@ -119,7 +121,21 @@ class VelocityMeterSweep(Sweep[VelocityMeterJob]):
 
     def plan_steps(self) -> list[Step]:
         flows = velocity_meter.flows(self.job)
-        return flow_steps(self.jobs, flows, velocity_meter.repeats(self.job), velocity_meter.SETTLE)
+        steps = flow_steps(self.jobs, flows, velocity_meter.repeats(self.job), velocity_meter.SETTLE)
+        for job, step in product(self.jobs, steps):
+            self._require_enough_pulses(job, step)
+        return steps
+
+    def _require_enough_pulses(self, job: VelocityMeterJob, step: Step) -> None:
+        """Where the meter's K is known, a standard that is too small for 12.3 is refused before the night."""
+        if job.meter.is_type_a and step.flow and (known := job.meter.previous_K or job.meter.nominal_K):
+            volume = standard_of(job).volume if self._method == "prover" else None
+            if (pulses := known * (volume or step.flow.si * self._interval(step))) < (least := least_pulses(job)):
+                raise job.error(
+                    "meter",
+                    f"at {step.flow} the longest repeat on this bench gives {pulses:.0f} pulses, "
+                    f"and JJG 198, 12.3, needs {least}; a larger standard is needed",
+                )
 
     def warm_up_flow(self) -> Quantity:
         return near_top(self.job.meter)
@@ -175,8 +191,8 @@ class VelocityMeterSweep(Sweep[VelocityMeterJob]):
         cells = {"time": Quantity(time, unit("s"))} | mean_of(samples) | _temperature_change(samples)
         cells |= {column: Quantity(counter.total, unit("")) for column, counter in self._counters.items()}
         for meter in self._totals:
-            total = last[meter.column].number - first[meter.column].number
-            cells[meter.column] = Quantity(total, last[meter.column].unit)
+            for name in filter(meter.units.__contains__, (meter.column, f"{meter.column}_raw")):
+                cells[name] = Quantity(last[name].number - first[name].number, last[name].unit)
             cells |= {f"{meter.column}_before": first[meter.column], f"{meter.column}_after": last[meter.column]}
         cells |= (yield from self._vessel.collected(empty)) if self._vessel else {}
         self._disturbed = self.bench.watch.fault_count != faults

@@ -18,6 +18,12 @@ VESSEL_ROLES = {
 }
 
 
+def _at(column: str, when: str) -> str:
+    """`mass_raw` before the diversion is `mass_before_raw`."""
+    plain = column.removesuffix("_raw")
+    return f"{plain}_{when}{column.removeprefix(plain)}"
+
+
 @dataclass(frozen=True)
 class Vessel:
     """A weighing tank, a measuring tank, a bell or a pVT tank. Its `drain` empties, refills or evacuates it."""
@@ -42,9 +48,9 @@ class Vessel:
         """Both states of the vessel, and for a mass or a volume the amount between them."""
         after = yield from self._at_rest()
         cells = {
-            f"{name}_{when}": state[name] for when, state in (("before", before), ("after", after)) for name in state
+            _at(name, when): state[name] for when, state in (("before", before), ("after", after)) for name in state
         }
-        for name in {"mass", "volume"} & after.keys():
+        for name in filter(after.__contains__, ("mass", "mass_raw", "volume", "volume_raw")):
             cells[name] = Quantity(abs(after[name].number - before[name].number), after[name].unit)
         return cells
 

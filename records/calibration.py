@@ -97,6 +97,11 @@ class Calibration:
             return "running" if self.running else "interrupted"
         return status_of(stop)
 
+    @property
+    def finished(self) -> bool:
+        """Whether all its points were measured. An import of an unfinished run's export is complete, but not this."""
+        return self.status == "complete" and not self.job.record.unfinished
+
     def listing(self) -> dict[str, Any]:
         """The line of `flowrig runs`."""
         return {
@@ -177,7 +182,9 @@ class Calibration:
 
     @cached_property
     def result(self) -> Result:
-        return reduce(self.job, self.readings, Provenance(self.uid, self.simulated, tuple(self._findings())))
+        return reduce(
+            self.job, self.readings, Provenance(self.uid, self.simulated, not self.finished, tuple(self._findings()))
+        )
 
     def _findings(self) -> Iterator[Finding]:
         if breaks := len(self.segments) - 1:
@@ -187,11 +194,4 @@ class Calibration:
                 f"The calibration was interrupted and resumed {'once' if breaks == 1 else f'{breaks} times'}.",
                 f"测量过程中断 {breaks} 次，均已继续。",
                 "note",
-            )
-        if self.status != "complete":
-            yield Finding(
-                "unfinished",
-                "",
-                f"The run is {self.status}: this result covers only the points that were finished.",
-                "本次测量未完成，结果仅包含已测完的点。",
             )

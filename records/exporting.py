@@ -11,7 +11,8 @@ from .sheets import write_readings
 
 def export(calibration: Calibration, out: Path) -> list[Path]:
     """Write `job.toml` and `readings.csv`. Files of those names that hold anything else are never replaced."""
-    job = calibration.job.amended({"record": {"simulated": True}}) if calibration.simulated else calibration.job
+    marks = {"simulated": calibration.simulated, "unfinished": not calibration.finished}
+    job = calibration.job.amended({"record": {mark: True for mark, applies in marks.items() if applies}})
     heading = f"# Run {calibration.uid}, revision {calibration.revision}, {calibration.status}\n"
     paths = [out / "job.toml", out / "readings.csv"]
     try:

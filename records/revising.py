@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 from ..config.documents import plain
@@ -30,6 +31,8 @@ def revise(
         if changes is not None:
             if overlay.get("procedure", before.job.procedure) != before.job.procedure:
                 raise changes.error(("procedure",), f"the run is of {before.job.procedure}, which cannot be changed")
+            if "procedure" not in overlay and isinstance(overlay.get("equipment"), list):
+                overlay["equipment"] = _by_name(plain(before.job.source).get("equipment", []), overlay["equipment"])
             parse_job(replace(changes, data=merged(before.job.source, overlay)))
         _require_counted(before, excluded)
         revision = Revision(before.revision + 1, reason, overlay, excluded)
@@ -50,6 +53,19 @@ def revise(
     }
 
 
+def _by_name(listed: list[Any], corrected: list[Any]) -> list[Any]:
+    """The equipment with each corrected entry laid over the one of its name. Only a whole job can remove one."""
+    entries = list(listed)
+    for entry in corrected:
+        names = [known.get("name") if isinstance(known, dict) else None for known in entries]
+        if isinstance(entry, dict) and entry.get("name") in names:
+            index = names.index(entry.get("name"))
+            entries[index] = merged(entries[index], entry)
+        else:
+            entries.append(entry)
+    return entries
+
+
 def _require_counted(calibration: Calibration, excluded: Mapping[int, str]) -> None:
     readings = calibration.readings
     for number, why in excluded.items():
@@ -65,6 +81,9 @@ def _changed_keys(old: Any, new: Any, key: str) -> Iterator[dict[str, Any]]:
     if isinstance(old, dict) and isinstance(new, dict):
         for name in {**old, **new}:
             yield from _changed_keys(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+    elif isinstance(old, list) and isinstance(new, list) and any(isinstance(item, dict) for item in old):
+        for index, pair in enumerate(zip_longest(old, new), 1):
+            yield from _changed_keys(*pair, f"{key}[{index}]")
     elif old != new:
         yield {"key": key, "was": old, "now": new}
 

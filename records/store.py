@@ -138,6 +138,11 @@ class Store:
         found, broken = _read(path)
         if broken:
             raise StoreError(f"run {uid} is not as it was written: see line {broken[0]} of {path}. Restore that file.")
+        if revision != 0 and (lines := self.ledger.chain.broken):
+            raise StoreError(
+                f"the revisions and certificates of run {uid} are in doubt: see line {lines[0]} of {self.ledger.path}. "
+                "Restore that file; --revision 0 gives the original result without it."
+            )
         revisions = self.revisions(uid)
         if revision is not None and not 0 <= revision <= len(revisions):
             raise InputError(f"run {uid[:8]} has no revision {revision}; its latest is {len(revisions)}")

@@ -29,6 +29,10 @@ def issued_folder(root: Path, issued: Mapping[str, Any]) -> Path:
     return root / "issued" / issued["uid"] / str(issued["index"])
 
 
+def sha256_of(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
 def verify(store: Store) -> list[Problem]:
     # The ledger is read first: a run in progress may then be ahead of it, but never behind.
     ledger = store.ledger.chain
@@ -66,6 +70,10 @@ def _run_problems(store: Store, path: Path, marks: Sequence[tuple[str, Mapping[s
     ):
         yield f"{path} holds lines that the ledger knows nothing of"
     issues = [doc for kind, doc in marks if kind == "issued"]
+    recorded = {issued_folder(store.root, issued) for issued in store.entries("issued", journal_uid(path))}
+    for folder in (store.root / "issued" / journal_uid(path)).glob("[0-9]*"):
+        if folder not in recorded:
+            yield f"{folder} was issued, but the ledger no longer says so"
     for issued in issues:
         yield from _issue_problems(store, chain, issued)
 
@@ -73,7 +81,7 @@ def _run_problems(store: Store, path: Path, marks: Sequence[tuple[str, Mapping[s
 def _issue_problems(store: Store, chain: Chain, issued: Mapping[str, Any]) -> Iterator[str]:
     folder, number = issued_folder(store.root, issued), issued["number"]
     for name, digest in issued["files"]:
-        if not (folder / name).is_file() or hashlib.sha256((folder / name).read_bytes()).hexdigest() != digest:
+        if not (folder / name).is_file() or sha256_of(folder / name) != digest:
             yield f"{folder / name} is not as it was issued"
             return
     hashes = [entry.hash for entry in chain.entries]

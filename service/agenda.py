@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,8 @@ class Agenda:
     entries: tuple[Entry, ...]
     seed: int = 0
     start: float | None = None
+    # The serial number of the meter that each role read last, in a campaign that is resumed.
+    mounted: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, campaign: Campaign, bench: str, seed: int) -> "Agenda":
@@ -90,7 +92,7 @@ def unfinished(store: Store, bench: str | None = None, only: str | None = None) 
     for index, doc in enumerate(campaigns):
         if only not in (None, doc["id"]):
             continue
-        if doc["bench"] != SIM and any(later["bench"] == doc["bench"] for later in campaigns[index + 1 :]):
+        if doc["bench"] != SIM and _has_done_other_work(doc, campaigns[index + 1 :], starts):
             continue
         entries = [
             entry
@@ -98,9 +100,10 @@ def unfinished(store: Store, bench: str | None = None, only: str | None = None) 
             for entry in _left_of(store, doc["id"], sweep, sources, begun, statuses, (doc["id"], sweep) in skipped)
         ]
         if entries:
-            agendas.append(
-                Agenda(_bench_file(doc["bench"], doc["tables"], bench), tuple(entries), doc["seed"], doc["start"])
-            )
+            own = [start for start in starts if (place := _place(start)) and place[0] == doc["id"]]
+            mounted = {start["job"]["meter"].get("role", "meter"): start["serial"] for start in own}
+            file = _bench_file(doc["bench"], doc["tables"], bench)
+            agendas.append(Agenda(file, tuple(entries), doc["seed"], doc["start"], mounted))
     taken = {past.uid for agenda in agendas for entry in agenda.entries for past in entry.earlier if past}
     left = [
         f"{start['uid'][:8]} ({start['serial']}) is {status}; if that meter is still mounted, name the run to resume it"
@@ -109,7 +112,25 @@ def unfinished(store: Store, bench: str | None = None, only: str | None = None) 
         and start["uid"] not in taken
         and "bench" in start
     ]
+    left += [
+        f"a job was not run: {doc['reason']}"
+        for doc in store.entries("skipped")
+        if campaigns and doc["id"] == campaigns[-1]["id"]
+    ]
     return agendas, left
+
+
+def _has_done_other_work(
+    campaign: Mapping[str, Any], later: Sequence[Mapping[str, Any]], starts: Sequence[Mapping[str, Any]]
+) -> bool:
+    """Whether a campaign's bench has since run another, or a calibration from IPython."""
+    return any(other["bench"] == campaign["bench"] for other in later) or any(
+        "bench" in start
+        and "campaign" not in start
+        and start["time"] > campaign["time"]
+        and start["bench"].get("name") == campaign["tables"].get("name")
+        for start in starts
+    )
 
 
 def _left_of(

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..config.errors import InputError
-from ..config.lab import Lab, read_lab
+from ..config.lab import Lab, Wording, read_lab
 from ..records.calibration import Calibration
 from ..records.chain import StoreError, write_error
 from ..records.store import Store, write_whole
-from ..records.verifying import RESULT_FILE, issued_folder
+from ..records.verifying import RESULT_FILE, issued_folder, sha256_of
 from ..reports.dossier import Dossier
 from ..reports.issue import shortcomings, write_report
 
@@ -61,7 +61,7 @@ def issue(store: "Store | RemoteStore", calibration: Calibration, lab: Lab, lang
             and doc["status"] == calibration.status
         ]
         doc = same[-1] if same else _issue_anew(store, calibration, lab, lang)
-    return Issue(doc["number"], _hand_out(issued_folder(store.root, doc), doc, out), doc["lacks"], again=bool(same))
+    return Issue(doc["number"], _hand_out(store, doc, out), doc["lacks"], again=bool(same))
 
 
 def _lacks(dossier: Dossier) -> list[str]:
@@ -82,8 +82,8 @@ def _dossier(
     if (
         not numbering
         and may_number
-        and lab != Lab()
-        and calibration.status == "complete"
+        and lab.name != Wording()
+        and calibration.finished
         and not calibration.result.simulated
     ):
         # A pattern without the year counts on from year to year.
@@ -105,7 +105,7 @@ def _dossier(
         reason=calibration.revisions[-1].reason if calibration.revisions else "",
         supersedes=next((doc["number"] for doc in reversed(own) if doc["revision"] < calibration.revision), None),
         digest=calibration.digest,
-        finished=calibration.status == "complete",
+        finished=calibration.finished,
         log=calibration.log,
         software=f"flowrig {version('flowrig')}",
     )
@@ -148,15 +148,19 @@ def _issue_anew(store: Store, calibration: Calibration, lab: Lab, lang: str) -> 
     return doc
 
 
-def _hand_out(folder: Path, doc: Issued, out: Path | None) -> list[Path]:
+def _hand_out(store: Store, doc: Issued, out: Path | None) -> list[Path]:
+    folder = issued_folder(store.root, doc)
     papers = [(folder / name, digest) for name, digest in doc["files"] if name != RESULT_FILE]
     for paper, digest in papers:
-        if not paper.is_file() or hashlib.sha256(paper.read_bytes()).hexdigest() != digest:
+        if not paper.is_file() or sha256_of(paper) != digest:
             raise StoreError(f"run {doc['uid']}: {paper} is not as it was issued. Restore that file.")
     if out is None:
         return [paper for paper, _ in papers]
     try:
         out.mkdir(parents=True, exist_ok=True)
+        ours = {digest for issued in store.entries("issued", doc["uid"]) for _, digest in issued["files"]}
+        if (certificate := out / papers[0][0].name).exists() and sha256_of(certificate) not in ours:
+            raise InputError(f"{certificate}: is there already, and is not this run's; choose another folder")
         return [Path(shutil.copyfile(paper, out / paper.name)) for paper, _ in papers]
     except OSError as error:
         raise InputError(

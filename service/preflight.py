@@ -24,11 +24,13 @@ def preflight(session: Session, jobs: Sequence[Job]) -> list[dict[str, Any]]:
         session.connect(sweep.used)
     except RunError as error:
         problems += str(error).splitlines()
+    if (server := session.file.general.server) is not None:
+        server.key()
     instruments = []
     for role, identity in session.identities.items():
         device, reading = session.devices[role], {}
         try:
-            if isinstance(device, Gauge) and not session.drivers[role].manual and role != "scale":
+            if isinstance(device, Gauge) and not device.by_eye and role != "scale":
                 reading = {
                     name: f"{value.number:.6g} {value.unit.symbol}".strip() for name, value in device.measure().items()
                 }

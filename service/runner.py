@@ -1,7 +1,7 @@
 """Running an agenda: one sweep after another, whatever becomes of each."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,14 +9,15 @@ from typing import Any
 from bluesky import RunEngine
 from bluesky.utils import FailedStatus
 
+from ..analysis.findings import Text
 from ..config.errors import InputError, RunError
 from ..config.job import Job
 from ..config.notify import Notify
 from ..devices.bench import NotSafe
-from ..devices.watch import Interrupted
+from ..devices.watch import Interrupted, Tripped
 from ..plans.checklist import answered
 from ..plans.running import run_sweep
-from ..plans.stubs import Plan, cause_of
+from ..plans.stubs import Plan, ask, cause_of
 from ..plans.supply import prepare
 from ..records.chain import StoreError
 from ..records.store import Store
@@ -33,17 +34,21 @@ class Outcome:
 
     job: Job
     uid: str | None
-    error: Exception | None = None
+    error: BaseException | None = None
     bench_time: float = 0.0
 
     @property
     def ends_campaign(self) -> bool:
         """Whether nothing more may be tried: the rig is in doubt, the disk is full, or somebody said stop."""
-        return isinstance(self.error, NotSafe | StoreError | Interrupted)
+        return isinstance(self.error, NotSafe | Tripped | StoreError | Interrupted)
 
     def __str__(self) -> str:
         ending = (
-            "complete" if self.error is None else "interrupted" if isinstance(self.error, Interrupted) else "failed"
+            "complete"
+            if self.error is None
+            else "interrupted"
+            if isinstance(self.error, Interrupted | StoreError)
+            else "failed"
         )
         run = f", run {self.uid[:8]}" if self.uid else ""
         return f"{self.job.procedure} of {self.job.meter.serial}{run}: {ending}" + (
@@ -77,8 +82,8 @@ class Runner:
             messenger = stack.enter_context(
                 closing(Messenger(general.notify if general else Notify(), general.name if general else "sim"))
             )
-            if real is not None and new:
-                real.connect(needed)
+            if real is not None:
+                _get_ready(real, agenda, needed, new=new)
             engine = new_engine(interactive=False)
             stack.callback(stop_engine, engine)
             if real is not None and new:
@@ -121,6 +126,50 @@ class Runner:
             raise Interrupted(f"{self._interruption} before the first job began; `flowrig resume` carries on")
 
 
+def _get_ready(session: Session, agenda: Agenda, needed: Collection[str], *, new: bool) -> None:
+    """Refuse now what would otherwise stop the campaign in the night."""
+    session.mounted = dict(agenda.mounted)
+    try:
+        session.connect(needed)
+    except RunError:
+        if not new:
+            _stop_what_was_left_on(session)
+        raise
+    mounted = dict(session.mounted)
+    for job in (job for entry in agenda.entries for job in entry.jobs):
+        if _is_another_meter(session, mounted, job) and not session.operator.present:
+            raise job.error(
+                "meter.serial",
+                f"{mounted[job.meter.role]} is read as [{job.meter.role}] before this job, and there is no terminal at "
+                "which to confirm the change of meter; give each meter its own role, or run the jobs apart",
+            )
+        mounted[job.meter.role] = job.meter.serial
+
+
+def _stop_what_was_left_on(session: Session) -> None:
+    """A controller that was killed may have left the flow on. One that holds the bench now is not interfered with."""
+    if session.identities:
+        with suppress(NotSafe):
+            session.make_safe(park=False)
+
+
+def _is_another_meter(session: Session, mounted: Mapping[str, str], job: Job) -> bool:
+    return not session.simulated and mounted.get(job.meter.role, job.meter.serial) != job.meter.serial
+
+
+def _have_mounted(session: Session, jobs: Sequence[Job]) -> Plan[None]:
+    """No instrument can tell which meter is in the line, so a change of meter is the operator's to confirm."""
+    for job in jobs:
+        meter = job.meter
+        if _is_another_meter(session, session.mounted, job):
+            words = Text(
+                f"Mount meter {meter.serial} as [{meter.role}], then press Enter.",
+                f"请换装被校仪表 {meter.serial}（[{meter.role}]），然后按回车。",
+            )
+            yield from ask(session, "mount", words)
+        session.mounted[meter.role] = meter.serial
+
+
 def _with_checklists(engine: RunEngine, session: Session, agenda: Agenda) -> Agenda:
     """Every job's checklist is put at the start, while the operator is still there."""
     entries: list[Entry] = []
@@ -153,14 +202,13 @@ def attempt(store: Store, session: Session, entry: Entry, messenger: Messenger, 
     uids = [past and past.uid for past in entry.earlier]
     try:
         session.watch.check()
+        yield from _have_mounted(session, entry.jobs)
         own = [{"campaign": dict(place)} if place else {} for place in entry.places]
         yield from run_sweep(prepare(session, entry.jobs), entry.earlier, own, uids)
-    except (RunError, InputError) as raised:
-        error = raised
-    if error is not None and any(entry.earlier) and session.identities:
-        # The controller that was killed may have left the flow on, and this one did not get as far as stopping it.
-        with suppress(NotSafe):
-            session.make_safe(park=False)
+    except (RunError, InputError, FailedStatus) as raised:
+        error = cause_of(raised)
+    if error is not None and any(entry.earlier):
+        _stop_what_was_left_on(session)
     ended = [Outcome(job, uid, error, session.clock.now() - began) for job, uid in zip(entry.jobs, uids, strict=True)]
     outcomes += ended
     if error is not None and not isinstance(error, Interrupted):

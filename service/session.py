@@ -1,5 +1,7 @@
 """An open bench with its RunEngine and its store."""
 
+import atexit
+import sys
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -8,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bluesky import RunEngine
-from bluesky.utils import DuringTask
+from bluesky.utils import DefaultDuringTask
 
 from .. import plans
 from ..analysis.reference import PitotReference
@@ -31,6 +33,7 @@ from ..sim.rig import Rig
 from .agenda import SIM
 from .examples import DEMO_JOB
 from .results import ShownResult, stored_results
+from .signals import before_ending
 from .stores import local_store
 
 if TYPE_CHECKING:
@@ -40,7 +43,7 @@ if TYPE_CHECKING:
 class Session(Bench):
     """A bench's devices by role, with `RE`, `plans` and, if it has a `store`, `catalog`.
 
-    `rig` is the physical model behind an emulated bench.
+    `rig` is the physical model behind an emulated bench, and `mounted` the meter that each role read last.
     """
 
     plans = plans
@@ -49,6 +52,7 @@ class Session(Bench):
         super().__init__(file, clock)
         self.rig = rig
         self.store: Store | None = None
+        self.mounted: dict[str, str] = {}
         self._journal: Journal | None = None
         if rig is not None:
             self.operator.respond = rig.respond
@@ -86,6 +90,16 @@ class Session(Bench):
         self.RE(plans.calibrate(self, job), lambda name, doc: documents.append((name, doc)))
         return ShownResult.of(Calibration(tuple(segments_of(documents))).result)
 
+    def abandon(self) -> None:
+        """The process is about to end: no plan may go on, and the rig is made safe."""
+        self.watch.interrupt("the process was told to end")
+        self.make_safe(park=False)
+
+    def stop_flow(self) -> None:
+        """For a script that ends without closing the bench."""
+        if self.watch.flowing():
+            self.need("source", Source).stop()
+
     def follow_own_standard(self) -> None:
         """Outside a calibration, the source follows the [reference], or else the pitot tube of the [standard]."""
         table, source = self.file.general.standard, self.devices.get("source")
@@ -102,11 +116,33 @@ class Session(Bench):
             source.follow(reference)
 
 
+class _Waiting(DefaultDuringTask):
+    """Waits for a plan in short spells, since on Windows a wait without end is deaf to Ctrl-C.
+
+    With `plots`, once matplotlib is loaded, Bluesky's own way of waiting keeps its windows alive instead.
+    """
+
+    def __init__(self, *, plots: bool) -> None:
+        self._plots = plots
+        if plots:
+            super().__init__()
+
+    def block(self, blocking_event: threading.Event) -> None:
+        if (
+            self._plots
+            and "matplotlib.pyplot" in sys.modules
+            and "qt" in sys.modules["matplotlib"].get_backend().lower()
+        ):
+            super().block(blocking_event)
+        while not blocking_event.wait(0.2):
+            pass
+
+
 def new_engine(*, interactive: bool) -> RunEngine:
     """With `interactive`, Ctrl-C pauses a plan, as Bluesky's users expect. Only the main thread can have that."""
     if interactive and threading.current_thread() is threading.main_thread():
-        return RunEngine({})
-    return RunEngine({}, context_managers=[], during_task=DuringTask())
+        return RunEngine({}, during_task=_Waiting(plots=True))
+    return RunEngine({}, context_managers=[], during_task=_Waiting(plots=False))
 
 
 def stop_engine(engine: RunEngine) -> None:
@@ -148,6 +184,9 @@ def open_bench(
         if store is not None:
             session.attach(session.closing.enter_context(local_store(store, create=True)))
         session.connect()
+        session.closing.enter_context(before_ending(session.abandon))
+        atexit.register(session.stop_flow)
+        session.closing.callback(atexit.unregister, session.stop_flow)
     except BaseException:
         session.close()
         raise

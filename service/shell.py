@@ -77,7 +77,8 @@ def suggestions(session: Session) -> list[tuple[str, str]]:
     sensors = sensors or [name for name, device in devices.items() if isinstance(device, Gauge)][:1]
     listed, lines = f"[{', '.join(sensors)}]", []
     source = devices.get("source")
-    if driven := isinstance(source, Source) and source.reference is not None:
+    source = source if isinstance(source, Source) and source.reference is not None else None
+    if source is not None:
         middle = f"{sum(source.limits) / 2:.2g}"
         lines.append((f"source.set({float(middle):g}).wait()", f"settle at that many {source.unit.symbol}"))
     if sensors:
@@ -85,7 +86,7 @@ def suggestions(session: Session) -> list[tuple[str, str]]:
         lines.append((f"RE(count({listed}, 3), LiveTable({columns}))", "three readings, stored"))
     if isinstance(stage := devices.get("stage"), Stage) and "pitch" in stage.axes:
         lines.append((f"RE(scan({listed}, stage.pitch, -10, 10, 5))", "a scan, in degrees"))
-    if driven:
+    if source is not None:
         lines.append(("source.stop()", ""))
     return [*lines, ("catalog[-1].primary.read()", "the last run")]
 
@@ -98,7 +99,7 @@ def banner(session: Session) -> str:
             f"flowrig: {session.file.general.name}" + (" (simulated)" if session.simulated else ""),
             f"Devices: {', '.join(session.devices)}. Try:",
             *(f"  {code:{width}}  # {what}" if what else f"  {code}" for code, what in lines),
-            "Ctrl-C twice pauses a plan and stops the rig; then RE.resume() or RE.abort(). NAME? gives help.\n",
+            "Ctrl-C twice pauses a plan and stops what it has set; then RE.resume() or RE.abort(). NAME? gives help.\n",
         ]
     )
 

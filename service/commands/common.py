@@ -1,7 +1,9 @@
 """The arguments that commands share, and how they print."""
 
 import json
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -25,7 +27,7 @@ MaybeStore = Annotated[str | None, typer.Option("--store", metavar="DIR", help="
 BenchName = Annotated[
     str, typer.Option("--bench", metavar="FILE", help="A bench file, or 'sim' for an emulated bench.")
 ]
-Seed = Annotated[int, typer.Option(min=0, help="Chooses the errors of an emulated bench's instruments.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**31, help="Chooses the errors of an emulated bench's instruments.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Lang = Annotated[Language, typer.Option(help="The language.")]
 LabFile = Annotated[
@@ -53,6 +55,12 @@ def printable(text: object) -> str:
 
 def say(text: object) -> None:
     print(printable(text))
+
+
+def tell(text: object) -> None:
+    """A line on standard error. A terminal that has gone must not end a campaign."""
+    with suppress(OSError, ValueError):
+        print(printable(text), file=sys.stderr, flush=True)
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

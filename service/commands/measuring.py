@@ -1,8 +1,10 @@
 """Running jobs: the demo, campaigns, resuming, and the emulators as their own process."""
 
 import sys
+import tempfile
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -21,9 +23,9 @@ from .common import (
     StoreName,
     duration,
     print_json,
-    printable,
     say,
     show_result,
+    tell,
 )
 
 if TYPE_CHECKING:
@@ -42,38 +44,46 @@ def _carry_out(
 ) -> "list[Outcome]":
     from ...config.errors import InputError, RunError
     from ..runner import Runner
-    from .watching import ProgressBar, interruptible
+    from ..signals import interruptible
+    from .watching import ProgressBar
 
     def on_outcome(outcome: "Outcome") -> None:
-        print(printable(outcome), file=sys.stderr)
+        tell(outcome)
         try:
             if outcome.error is None and outcome.uid:
                 on_complete(outcome.uid)
         except (InputError, RunError) as error:
-            print(f"Its certificate could not be made: {error}", file=sys.stderr)
+            tell(f"Its certificate could not be made: {error}")
+            unissued.append(outcome)
 
-    runner, outcomes = Runner(store, [ProgressBar()], on_outcome), []
+    runner, outcomes, unissued = Runner(store, [ProgressBar()], on_outcome), [], []
     with interruptible(runner.interrupt):
         for agenda in agendas:
             if agenda.start is not None:
-                print(f"The campaign starts at {datetime.fromtimestamp(agenda.start):%Y-%m-%d %H:%M}.", file=sys.stderr)
+                tell(f"The campaign starts at {datetime.fromtimestamp(agenda.start):%Y-%m-%d %H:%M}.")
             outcomes += runner.run(agenda, new=new)
             if any(outcome.ends_campaign for outcome in outcomes):
-                print(f"To carry on: flowrig resume --store {store.root}", file=sys.stderr)
+                tell(f"To carry on: flowrig resume --store {store.root}")
                 break
-    return outcomes
+    return [
+        replace(outcome, error=RunError("no certificate")) if outcome in unissued else outcome for outcome in outcomes
+    ]
 
 
 def _issuer(store: "Store", out: Path | None, lab_file: Path | None, lang: str) -> Callable[[str], None]:
-    """What issues a finished run's certificate. A bad lab file is refused now, not in the morning."""
+    """What issues a finished run's certificate. A bad lab file or folder is refused now, not in the morning."""
     if out is None:
         return lambda uid: None
+    from ...config.errors import InputError
     from ..issuing import issue, lab_of
 
     lab = lab_of(store, lab_file)
-    return lambda uid: print(
-        f"Certificate: {issue(store, store.calibration(uid), lab, lang, out).files[0]}", file=sys.stderr
-    )
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+    return lambda uid: tell(f"Certificate: {issue(store, store.calibration(uid), lab, lang, out).files[0]}")
 
 
 def _conclude(store: "Store", outcomes: "list[Outcome]", as_json: bool) -> None:
@@ -97,7 +107,7 @@ def _conclude(store: "Store", outcomes: "list[Outcome]", as_json: bool) -> None:
                 )
             )
             if outcome.error is None:
-                print(f"flowrig: {error}", file=sys.stderr)
+                tell(f"flowrig: {error}")
     if as_json:
         print_json([result.to_dict() for result in results])
     else:
@@ -180,7 +190,7 @@ def resume(
         with opened.writing(follow=False):
             agendas, left = ([just(opened, run, bench)], []) if run else unfinished(opened, bench)
         for line in left or ([] if agendas else ["Nothing was interrupted."]):
-            print(printable(line), file=sys.stderr)
+            tell(line)
         outcomes = _carry_out(opened, agendas, new=False, on_complete=_issuer(opened, out, lab, lang.value))
         _conclude(opened, outcomes, as_json)
 
@@ -218,7 +228,7 @@ def emulate(
     """Serve emulated instruments on loopback until Ctrl-C: the wind tunnel, or whatever suits a job."""
     from ..emulating import serve_emulators
     from ..results import stored_results
-    from .watching import interruptible
+    from ..signals import interruptible
 
     stopped = threading.Event()
     with (

@@ -88,6 +88,9 @@ def template(
     from ..results import stored_results
 
     job, name = load_job(job_file, stored_results(store)), f"{job_file.stem}.xlsx"
+    if "standard" not in job.source and job.procedure != "velocity-area":
+        # The form is then that for a standard which is read directly. Its uncertainty appears nowhere on it.
+        job = job.completed({"standard": {"method": "direct", "uncertainty": {"U": "0 %", "k": 2}}})
     path = Path(name) if out is None else out if out.suffix else out / name
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path}: the form is a workbook, so its name must end in .xlsx")

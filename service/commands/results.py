@@ -91,19 +91,18 @@ def import_(
     as_json: AsJson = False,
 ) -> None:
     """Store recorded readings as a run."""
-    import hashlib
-
     from ...analysis.reduction import reduce as reduce_readings
     from ...config.job import load_job
     from ...records.importing import import_readings
     from ...records.sheets import read_readings
+    from ...records.verifying import sha256_of
     from ..results import stored_results
     from ..stores import local_store
 
     job, readings = load_job(job_file, stored_results(store)), read_readings(readings_file, sheet)
     # Only what gives a result is stored, and here a message can still name the cell.
     reduce_readings(job, readings)
-    origin = {"file": readings_file.name, "sha256": hashlib.sha256(readings_file.read_bytes()).hexdigest()}
+    origin = {"file": readings_file.name, "sha256": sha256_of(readings_file)}
     with local_store(store, create=True) as opened:
         with opened.writing(follow=False) as journal:
             uid = import_readings(job, readings, origin, journal)

@@ -57,8 +57,8 @@ def serve(
     from ..agenda import SIM
     from ..serving import valkey, web
     from ..serving.folder import ServiceFolder
+    from ..signals import interruptible
     from ..stores import local_store
-    from .watching import interruptible
 
     key, stop = os.environ.get(web.KEY_VARIABLE) or None, threading.Event()
     web.require_key(host, key)

@@ -1,10 +1,9 @@
-"""A campaign at the terminal: the progress bar, and Ctrl-C."""
+"""A campaign at the terminal: its progress bar."""
 
 import contextlib
-import signal
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from rich.console import Console
@@ -70,21 +69,3 @@ class ProgressBar:
                 self._bar.refresh()
         elif self._done % max(self._total // 10, 1) == 0:
             print(f"  {self._done}/{self._total}, {data[STEP]}; {left}", file=sys.stderr, flush=True)
-
-
-@contextlib.contextmanager
-def interruptible(interrupt: Callable[[str], None]) -> Iterator[None]:
-    """Turn Ctrl-C and the signals that end a process into a call, so that the rig is left safe first."""
-
-    def handle(number: int, _: object) -> None:
-        interrupt("stopped by Ctrl-C" if number == signal.SIGINT else f"stopped by {signal.Signals(number).name}")
-
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
-    # A hang-up that `nohup` has set to be ignored stays so.
-    numbers = [number for number in numbers if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN]
-    previous = {number: signal.signal(number, handle) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)

@@ -18,7 +18,7 @@ from ...config.files import Document
 from ...config.job import parse_live_job
 from ...config.notify import Notify
 from ...devices.bench import NotSafe
-from ...devices.watch import Interrupted
+from ...devices.watch import Interrupted, Tripped
 from ...plans.procedures import loaded
 from ...plans.stubs import Plan
 from ...records.chain import StoreError
@@ -120,7 +120,7 @@ class Worker:
             raise Interrupted(_LEAVING if self._leaving else _ABORTED)
 
     def _deal_with(self, error: Exception, item: Item) -> None:
-        if isinstance(error, NotSafe | StoreError):
+        if isinstance(error, NotSafe | Tripped | StoreError):
             self._stop_queue(error, item)
         elif not self._leaving:
             self._give_up(self._name, _ABORTED if isinstance(error, RunEngineControlException) else str(error))

@@ -1,6 +1,9 @@
 """The devices by role, over the wire."""
 
 import math
+import os
+import select
+import sys
 import threading
 import time
 
@@ -13,6 +16,7 @@ from flowrig.config.errors import InputError, RunError
 from flowrig.config.files import Document
 from flowrig.devices.bench import Bench
 from flowrig.devices.clock import RealClock
+from flowrig.devices.operator import Operator, Request
 from flowrig.sim.rig import Rig
 from support.cases import job_of
 from support.live import bench_for, bench_on, short_job
@@ -177,3 +181,62 @@ def test_an_emulator_behind_an_ordinary_bench_file_is_still_marked_as_simulated(
 def test_a_bad_bench_file_names_the_key(changes, message):
     with pytest.raises(InputError, match=message), bench_for(TUNNEL, **changes):
         pass
+
+
+def test_two_displays_that_are_read_together_each_get_their_own_answer():
+    job = short_job(scan={"points": ["5000 m3/h"]})
+    with bench_for(job) as bench:
+        typed = {role: {"driver": "typed", "unit": "m3/h"} for role in ("meter", "reference")}
+        with bench_on(bench.rig, bench.file.document.data | typed | {"interlocks": None}) as by_eye:
+            asked = []
+
+            def look(request):
+                asked.append(request.en)
+                time.sleep(0.02)
+                return str(3600 * bench.rig.parts["flow"].value * (1.02 if "meter" in request.en else 1))
+
+            by_eye.operator.respond = look
+            by_eye.operator.on_waiting = lambda request: bench.rig.world.catch_up()
+            assert by_eye.run(job).points[0]["error_pct"] == pytest.approx(2)
+    assert "point 1, repeat 3: meter (m3/h): " in asked and len(asked) < 12
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_at_a_terminal_what_was_typed_ahead_is_no_answer_and_a_withdrawn_question_takes_no_keys(tunnel, monkeypatch):
+    keyboard, terminal = os.openpty()
+    with os.fdopen(terminal) as stdin, os.fdopen(keyboard, "wb", buffering=0) as keys:
+        monkeypatch.setattr(sys, "stdin", stdin)
+        operator = Operator(tunnel.watch)
+        keys.write(b"999\n")
+        assert select.select([stdin], [], [], 30)[0]
+        status = operator.set(Request("read", "meter:"))
+        eventually(lambda: not select.select([stdin], [], [], 0)[0])
+        assert not status.done
+        keys.write(b"1234\n")
+        status.wait(30)
+        assert operator.answer == "1234"
+
+        status = operator.set(Request("read", "meter:"))
+        operator.stop(success=True)
+        status.wait(30)
+        keys.write(b"RE.resume()\n")
+        assert stdin.readline() == "RE.resume()\n"
+
+
+def test_a_guard_that_cannot_be_read_stops_a_source_that_was_left_running(tunnel):
+    tunnel.source.set(15).wait()
+    tunnel.watch.guards["source"] = lambda: 1 / 0
+    eventually(lambda: tunnel.rig.parts["flow"].output.fraction == 0)
+    with pytest.raises(RunError, match="the interlocks cannot be read"):
+        tunnel.watch.check()
+
+
+@pytest.mark.parametrize("where", ["bench", "job", "both"])
+def test_a_scales_correction_is_applied_once_wherever_it_is_given(where):
+    correction, scan = {"at": ["1 kg"], "add": ["1 %"]}, {"points": ["20 m3/h"], "warm_up": "0 s"}
+    job = job_of(
+        "velocity-meter-turbine-weighing", scan=scan, corrections={} if where == "bench" else {"mass": correction}
+    )
+    with bench_for(job, scale={} if where == "job" else {"correction": correction}) as bench:
+        (point,) = bench.run(job).points
+        assert point["K_per_l"] == pytest.approx(bench.rig.truth(job, point) / 1.01, rel=2e-3)

@@ -165,6 +165,7 @@ def test_a_drive_without_its_link_loss_timer_runs_only_attended(attended):
             "meter: .* gives a flow, but the job needs a speed",
         ),
         ({"reference": None, "interlocks": None}, InputError, "reference: this job needs such a table"),
+        ({"reference": {"uncertainty": {"U": "2 %", "k": 2}}}, InputError, "standard.uncertainty: is U = 0.8 %"),
         ({"meter": {"serial": "other"}}, RunError, "meter .* the bench file says other"),
         ({"stage": {"home": False}}, RunError, "stage.pitch: its motor is off"),
     ],

@@ -283,3 +283,9 @@ def test_every_procedure_has_a_documented_plan_that_takes_metadata_and_only_its_
     assert start["bench"]["source"]["driver"] == "delta-vfd"
     assert start["job"]["equipment"][0]["certificate"]["number"].startswith("SIM-")
     assert {"flowrig", "bluesky"} <= start["versions"].keys()
+
+
+def test_a_standard_that_is_too_small_for_the_meters_pulses_is_refused_before_the_run():
+    job = job_of("velocity-meter-turbine-weighing", meter={"previous_K": "3 1/L"})
+    with bench_for(job, diverter={"capacity": "100 L"}) as bench, pytest.raises(InputError, match="gives 270 pulses"):
+        prepare(bench, [job])

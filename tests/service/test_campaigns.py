@@ -2,19 +2,25 @@
 
 import errno
 import os
+import subprocess
+import sys
 import time
 
 import pytest
 import tomli_w
 
+import flowrig
 from flowrig.config.campaign import Campaign, load_campaign
 from flowrig.config.errors import InputError, RunError
 from flowrig.config.job import merged
 from flowrig.devices.clock import RealClock
+from flowrig.devices.operator import Operator
+from flowrig.records.exporting import export
 from flowrig.records.store import Store
 from flowrig.records.verifying import verify
 from flowrig.service.agenda import Agenda, just, unfinished
 from flowrig.service.runner import Runner
+from flowrig.service.session import Session
 from flowrig.sim.rig import Rig
 from support.cases import codes, job_of
 from support.live import is_safe, short_job
@@ -165,16 +171,18 @@ def test_an_instrument_that_does_not_answer_stops_a_campaign_before_it_begins(st
     assert store.runs() == [] and unfinished(store) == ([], []) and lab.rig.parts["flow"].value == 0
 
 
-@pytest.mark.parametrize("change", ["instrument", "correction"])
+@pytest.mark.parametrize("change", ["instrument", "correction", "standard"])
 def test_resume_refuses_another_instrument_or_another_correction(store, lab_for, change):
     lab = lab_for(FIRST)
     run(store, FIRST, bench=lab.path, after={4: stop})
     if change == "instrument":
         lab.rig.emulators["reference"].swapped = True
+    elif change == "standard":
+        lab.write(standard={"uniformity": {"mpe": "1 %"}})
     else:
         lab.write(reference={"correction": {"at": ["1 m3/h"], "add": ["1 %"]}})
     (outcome,) = resume(store)
-    assert "cannot be resumed: reference" in str(outcome)
+    assert f"cannot be resumed: {'[standard]' if change == 'standard' else 'reference'}" in str(outcome)
     assert statuses(store) == [("B-200", "interrupted", 4)]
 
 
@@ -230,3 +238,51 @@ def test_a_campaign_file_gives_its_sweeps_and_the_next_such_time_of_day(tmp_path
     path.write_text('start = "tonight"\njobs = ["a.toml"]', encoding="utf-8")
     with pytest.raises(InputError, match=r"night\.toml, line 1: start: write a time of day"):
         load_campaign([path])
+
+
+def test_an_interlock_that_trips_ends_the_campaign_and_the_rest_stays_to_be_resumed(store, lab_for):
+    lab = lab_for(FIRST)
+    lab.write(interlocks={"standard": {"max": "9000 m3/h"}})
+    (outcome,) = run(store, FIRST, SECOND, bench=lab.path)
+    assert "interlock: standard" in str(outcome) and is_safe(lab.rig)
+    assert [job.meter.serial for entry in unfinished(store)[0][0].entries for job in entry.jobs] == ["second"]
+
+
+def test_resuming_before_an_instrument_is_back_gives_nothing_up(store, lab_for):
+    lab = lab_for(FIRST)
+    run(store, FIRST, SECOND, bench=lab.path, after={4: stop})
+    lab.rig.emulators["ambient"].inject("close", None)
+    with pytest.raises(RunError, match="ambient"):
+        resume(store)
+    lab.rig.emulators["ambient"].heal()
+    resume(store)
+    assert [status for _, status, _ in statuses(store)] == ["complete", "complete"]
+
+
+def test_one_meter_is_not_certified_under_two_serial_numbers(store, lab_for, monkeypatch):
+    monkeypatch.setattr(Session, "simulated", False)
+    lab, asked = lab_for(FIRST), []
+    with pytest.raises(InputError, match="no terminal at which to confirm the change of meter"):
+        run(store, FIRST, SECOND, bench=lab.path)
+    assert store.runs() == []
+
+    monkeypatch.setattr(Operator, "present", True)
+    monkeypatch.setattr(
+        Operator, "_put", lambda self, request, check: asked.append((request.action, len(store.runs()))) or ""
+    )
+    run(store, FIRST, FIRST, SECOND, bench=lab.path)
+    assert asked[-1] == ("mount", 2) and [action for action, _ in asked].count("mount") == 1
+
+
+def test_an_export_of_an_unfinished_run_stays_unfinished(store, tmp_path):
+    run(store, FIRST, after={4: stop})
+    assert "unfinished" in codes(flowrig.reduce(*export(store.calibration(), tmp_path / "out")))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send this signal")
+@pytest.mark.parametrize("ending", ["os.kill(os.getpid(), signal.SIGTERM); time.sleep(60)", "sys.exit(3)"])
+def test_a_script_that_is_ended_with_the_flow_on_stops_it(ending, lab_for):
+    lab = lab_for(FIRST)
+    script = f"import os, signal, sys, time, flowrig; flowrig.open_bench(sys.argv[1]).source.set(5000).wait(); {ending}"
+    assert subprocess.run([sys.executable, "-c", script, lab.path], timeout=120).returncode in (3, -15)
+    assert lab.rig.emulators["source"].faults.requests > 10 and is_safe(lab.rig)

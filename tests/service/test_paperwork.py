@@ -8,7 +8,7 @@ import pytest
 from pypdf import PdfReader
 
 from flowrig.analysis.reduction import reduce
-from flowrig.config.errors import InputError
+from flowrig.config.errors import InputError, RunError
 from flowrig.config.files import Document
 from flowrig.config.job import load_job
 from flowrig.config.lab import Lab
@@ -209,3 +209,35 @@ def test_a_job_can_name_a_stored_result_and_the_run_then_stands_alone(store, tmp
         at_rest = store.calibration(angles).result.summary["speeds"][0]["K_zero"]
         shutil.rmtree(store.root)
         assert other.calibration().result.points[0]["K_angle"] == pytest.approx(0.7467094703 / at_rest)
+
+
+def test_a_corrected_entry_of_the_equipment_leaves_the_others(store):
+    equipment = [*WHOLE["equipment"], {"name": "Barometer"}]
+    imported(store, equipment=equipment)
+    renewed = {"equipment": [{"name": "Master meter", "certificate": {"number": "C-2"}}]}
+    made = revise(store, "last", "a typing error", Document(renewed, "new.toml"), {})
+    assert made["job"] == [{"key": "equipment[1].certificate.number", "was": "C-1", "now": "C-2"}]
+    assert [item.name for item in store.calibration().job.equipment] == ["Master meter", "Barometer"]
+
+
+def test_an_altered_or_shortened_ledger_is_noticed(store):
+    uid = imported(store)
+    revise(store, uid, "a draught", None, {1: "a draught"})
+    issue(store, store.calibration(), LAB, "en", None)
+    whole = store.ledger.path.read_bytes()
+    store.ledger.path.write_bytes(whole.replace(b'"excluded":{"1"', b'"excluded":{"2"'))
+    with pytest.raises(RunError, match="are in doubt"):
+        Store(store.root).calibration()
+    assert len(Store(store.root).calibration(revision=0).readings.counted()) == 3
+    store.ledger.path.write_bytes(b"".join(whole.splitlines(keepends=True)[:-1]))
+    assert "the ledger no longer says so" in verify(Store(store.root))[0].message
+
+
+def test_another_stores_certificate_of_the_same_number_is_not_overwritten(store, tmp_path):
+    imported(store)
+    first = issue(store, store.calibration(), LAB, "en", tmp_path / "out").files[0].read_bytes()
+    with Store(tmp_path / "other", create=True) as other:
+        imported(other)
+        with pytest.raises(InputError, match="is not this run's"):
+            issue(other, other.calibration(), LAB, "en", tmp_path / "out")
+    assert next((tmp_path / "out").glob("*.pdf")).read_bytes() == first
