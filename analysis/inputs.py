@@ -35,6 +35,7 @@ class Input:
 
     An instrument's error is one input, whose value is zero, and the model adds it to every reading of that instrument.
     It therefore never averages away, and inputs of the same name in several budgets are the same quantity.
+    A `bimodal` error is a bias that is not corrected, and whose size is about u.
     """
 
     name: str
@@ -42,7 +43,7 @@ class Input:
     value: float
     u: float
     unit: str = ""
-    distribution: Literal["normal", "rectangular", "arcsine", "t"] = "normal"
+    distribution: Literal["normal", "rectangular", "arcsine", "bimodal", "t"] = "normal"
     dof: float = math.inf
 
 

@@ -13,6 +13,8 @@ from .inputs import Input, Maths, Model
 
 Array = NDArray[np.float64]
 _ARRAYS = Maths(np.sqrt, np.exp, np.log, np.sin, np.cos)
+# How well the size of a bias is known. A layout's changes by 15 % with the duct's friction alone.
+_BIAS_SPREAD = 0.2
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ def _unit_draws(name: str, distribution: str, dof: float, count: int, seed: int)
         return generator.uniform(-math.sqrt(3), math.sqrt(3), count)
     if distribution == "arcsine":
         return math.sqrt(2) * np.sin(generator.uniform(0, 2 * math.pi, count))
+    if distribution == "bimodal":
+        return generator.choice([-1, 1], count) * generator.normal(math.sqrt(1 - _BIAS_SPREAD**2), _BIAS_SPREAD, count)
     if distribution == "t" and math.isfinite(dof):
         return generator.standard_t(dof, count)
     return generator.standard_normal(count)

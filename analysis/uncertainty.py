@@ -17,7 +17,7 @@ from .sampling import simulate
 Scale = Literal["relative", "pct", "m3_h", "m_s", "deg"]
 
 _FACTORS: dict[Scale, float] = {"pct": 100, "m3_h": 3600, "m_s": 1, "deg": 180 / math.pi}
-# Beyond this share of the variance, one rectangular or arcsine input makes t·u several per cent too wide.
+# Beyond this share of the variance, one short-tailed input makes t·u several per cent too wide.
 _DOMINANT_SHARE = 0.6
 _DOMINANT_DRAWS = 40_000
 
@@ -117,17 +117,17 @@ class Budget:
         return sorted(self.terms, key=lambda term: -term.contribution)
 
     @property
-    def bounded(self) -> bool:
-        """Whether one input with a bounded distribution dominates."""
+    def short_tailed(self) -> bool:
+        """Whether one input dominates whose tails are shorter than a normal's, such as a rectangular one."""
         return any(
-            term.input.distribution in ("rectangular", "arcsine") and term.contribution**2 > _DOMINANT_SHARE * self.u**2
+            term.input.distribution not in ("normal", "t") and term.contribution**2 > _DOMINANT_SHARE * self.u**2
             for term in self.terms
         )
 
     @cached_property
     def U95(self) -> float:
-        """Half the 95 % interval: t·u as a rule, and by Monte Carlo where one bounded input dominates."""
-        if self.bounded:
+        """Half the 95 % interval: t·u as a rule, and by Monte Carlo where one short-tailed input dominates."""
+        if self.short_tailed:
             draws = simulate(self.model, self.inputs, self.correlations, _DOMINANT_DRAWS, seed=0)
             return draws.half_width_about(self.value) * self.factor
         if self.term_by_term and any(term.input.dof <= 2 for term in self.terms):

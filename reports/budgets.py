@@ -15,6 +15,7 @@ _DISTRIBUTIONS = {
     "normal": Text("normal", "正态"),
     "rectangular": Text("rectangular", "均匀"),
     "arcsine": Text("arcsine", "反正弦"),
+    "bimodal": Text("bimodal", "双峰"),
     "t": Text("Student's t", "t 分布"),
 }
 SOURCE = Heading(Text("Source", "不确定度来源"))

@@ -20,15 +20,14 @@ _LEAST_IN_A_CIRCLE, _LEAST = 0.001, 0.004
 def integration_error(layout: Layout, traverse: Traverse) -> Input:
     """The job's own figure, or else the root mean square of the layout's errors on developed profiles.
 
-    The regulations do not correct for this bias, so all of it counts as uncertainty (GUM, F.2.4.5). Its size is
-    roughly known and is not near zero, which makes its distribution U-shaped.
+    The regulations do not correct for this bias, so all of it counts as uncertainty (GUM, F.2.4.5).
     """
     if traverse.uncertainty is not None:
         return stated_relative("method", _LABEL, traverse.uncertainty)
     shape = layout.geometry.shape
     biases = [bias(layout, friction) for friction in _FRICTION_FACTORS] if shape in ("circle", "rectangle") else [0.0]
     u, least = math.hypot(*biases) / math.sqrt(len(biases)), _LEAST_IN_A_CIRCLE if shape == "circle" else _LEAST
-    return Input("method", _ESTIMATED, 0.0, max(u, least), "", "arcsine" if u > least else "normal")
+    return Input("method", _ESTIMATED, 0.0, max(u, least), "", "bimodal" if u > least else "normal")
 
 
 def bias(layout: Layout, friction: float) -> float:

@@ -29,6 +29,11 @@ def test_each_distribution(distribution, dof, law):
     assert law.cdf(5 + draws.half_width_about(5)) == pytest.approx(0.975, abs=0.003)
 
 
+def test_a_bias_has_either_sign_and_about_its_stated_size():
+    values = drawn(lambda x, _: x["a"], given("a", 2, "bimodal")).values
+    assert (values.mean(), values.std(), abs(values).std()) == pytest.approx((0, 2, 0.4), abs=0.03)
+
+
 def test_an_input_has_the_same_draws_in_every_budget_and_others_with_another_seed():
     alone = drawn(lambda x, _: x["a"], given("a", 1)).values
     among = drawn(lambda x, _: x["a"], given("b", 1), given("a", 3)).values

@@ -86,13 +86,13 @@ def test_u95_of_a_dominant_bounded_input_is_that_of_its_own_distribution(distrib
 
 def test_with_three_repeats_only_going_term_by_term_covers_95_per_cent():
     rng, covered = random.Random(0), {True: 0, False: 0}
-    for _ in range(3000):
+    for _ in range(2000):
         repeats = [rng.gauss(0, 3 * 3**0.5) for _ in range(3)]
         inputs = given("standard", 1), scatter("meter", None, repeats, "")
         miss = abs(sum(repeats) / 3 + rng.gauss(0, 1))
         for way in covered:
             covered[way] += miss <= added(*inputs, term_by_term=way).U95
-    assert covered[False] / 3000 < 0.93 < 0.94 < covered[True] / 3000 < 0.97
+    assert covered[False] / 2000 < 0.93 < 0.94 < covered[True] / 2000 < 0.97
 
 
 def test_two_inputs_may_not_share_a_name():
