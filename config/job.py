@@ -178,11 +178,9 @@ class Job(Table):
         """An error that points to a dotted `key` of the job file."""
         return self._document.error(tuple(key.split(".")), problem)
 
-    def amended(self, changes: Mapping[str, Any], *, live: bool = False) -> "Job":
-        """This job with `changes` laid over it. A `live` one has yet to be completed by its bench."""
-        return (parse_live_job if live else parse_job)(
-            Document(merged(self.source, changes), self._document.name, self._document.text)
-        )
+    def amended(self, changes: Mapping[str, Any]) -> "Job":
+        """This job with `changes` laid over it."""
+        return parse_job(Document(merged(self.source, changes), self._document.name, self._document.text))
 
     def completed(self, defaults: Mapping[str, Any]) -> "Job":
         """This job with `defaults` for what it leaves out."""

@@ -10,7 +10,7 @@ _ANSWERS = {"y": True, "yes": True, "是": True, "n": False, "no": False, "否":
 
 
 def answered(bench: Bench, job: Job) -> Plan[Job]:
-    """The job with the answers to what its [checks] leave open, if somebody is at a terminal to give them."""
+    """A completed job with the answers to what its [checks] leave open, if somebody is at a terminal."""
     answers = {}
     for check in analysis_of(job).checks(job) if bench.operator.present else ():
         if check.key not in job.checks:
@@ -19,4 +19,4 @@ def answered(bench: Bench, job: Job) -> Plan[Job]:
             while (answer := (yield from ask(bench, "check", question)).lower()) not in _ANSWERS:
                 pass
             answers |= {} if _ANSWERS[answer] is None else {check.key: _ANSWERS[answer]}
-    return job.amended({"checks": answers}, live=True) if answers else job
+    return job.amended({"checks": answers}) if answers else job

@@ -21,8 +21,7 @@ def calibrate(bench: Bench, job: Jobs, *, md: Mapping[str, Any] | None = None) -
     Whatever ends the plan, the flow is stopped and the stage is left safe.
     """
     jobs = loaded(job, bench.stored_result)
-    prepare(bench, jobs)
-    for index, each in enumerate(jobs):
+    for index, each in enumerate(prepare(bench, jobs).jobs):
         jobs[index] = yield from answered(bench, each)
     uids: list[str | None] = [None] * len(jobs)
     yield from run_sweep(prepare(bench, jobs), [None] * len(jobs), [md or {}] * len(jobs), uids)

@@ -32,11 +32,13 @@ class InsertionFieldSweep(Sweep[InsertionFieldJob]):
     @classmethod
     def supplied(cls, bench: Bench, job: Job) -> dict[str, Any]:
         own = job.source.get("standard", {})
+        # The sweep itself waits in each port.
+        checks = {"checks": {"run_in": True}}
         if "probe" not in job.source:
-            return {"standard": uncertainties(bench, uncertainty="speed") | bench_standard(bench, job)[1]}
+            return checks | {"standard": uncertainties(bench, uncertainty="speed") | bench_standard(bench, job)[1]}
         gas = {name: name for name in ("temperature", "barometer", "static_pressure", "moisture", "o2", "co2")}
         stated = {} if "uncertainty" in own else uncertainties(bench, dp="scanner", angle="rotator yaw", **gas)
-        return {"standard": {"method": "probe-3d"} | stated}
+        return checks | {"standard": {"method": "probe-3d"} | stated}
 
     def equip(self) -> None:
         job = self.job

@@ -177,7 +177,7 @@ def _with_checklists(engine: RunEngine, session: Session, agenda: Agenda) -> Age
     def questions() -> Plan[None]:
         for entry in agenda.entries:
             jobs = []
-            for job in entry.jobs:
+            for job in prepare(session, entry.jobs).jobs:
                 jobs.append((yield from answered(session, job)))
             entries.append(replace(entry, jobs=tuple(jobs)))
 

@@ -44,7 +44,7 @@ def report(
     say(f"Certificate {issued.number}" + (", as it was issued before" if issued.again else ""))
     say("\n".join(files))
     if issued.lacks:
-        say("It is marked as a draft, for want of: " + "; ".join(issued.lacks))
+        say("\n  ".join(["It is marked as a draft.", *issued.lacks]))
         say("A lab file (--lab) gives the lab's items, and `flowrig revise` adds the job's.")
 
 
