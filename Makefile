@@ -23,8 +23,14 @@ soak: .venv/installed
 coverage: .venv/installed
 	$(BIN)/python benchmarks/coverage_study.py
 
-bench: .venv/installed-bench
-	$(BIN)/python benchmarks/speed.py
+bench: .venv/installed .venv/suncal/installed
+	$(BIN)/python benchmarks/speed.py --suncal .venv/suncal/bin/python
+
+# suncal is under the GPL and only a yardstick, so it gets an environment of its own.
+.venv/suncal/installed: | .venv/installed
+	$(PYTHON) -m venv .venv/suncal
+	.venv/suncal/bin/python -m pip install --quiet --disable-pip-version-check suncal==1.7.1
+	touch $@
 
 .venv/installed: pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
