@@ -5,20 +5,22 @@ from typing import Any, TypeVar
 
 from ..config import registry
 from ..config.bench import BenchFile, plain_role
+from ..config.certificates import Correction
 from ..config.columns import COLUMNS
 from ..config.errors import suggest
-from ..config.fields import Correction, Table
+from ..config.fields import Table
 from ..config.roles import MANUAL, ChannelsRole, ScannerRole, SensorRole, SourceRole, StageRole, SwitchRole
 from ..config.units import Kind
 from .background import Busy
 from .drivers.base import Driver
 from .drivers.capabilities import Drives, Measures, Moves, Pulses, Switches, Weighs
 from .drivers.typed import Typed
+from .hand_stage import HandStage
 from .links import Links
+from .motor_stage import MotorStage
 from .operator import Operator, Request
 from .sensor import Gauge
 from .source import DrivenSource, HandSource
-from .stage import HandStage, MotorStage
 from .totals import Counter, CountsAndMeasures, Generator, Scale, Switch
 from .watch import Watch
 
