@@ -8,6 +8,7 @@ import logging
 import threading
 import time
 from collections import deque
+from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
@@ -23,6 +24,7 @@ from .sensor import Sensor, cell
 from .watch import Watch
 
 _SAMPLES = 10  # in one window
+_HALF = _SAMPLES // 2
 _HALT_CONFIRMED_WITHIN = 5.0  # s of real time
 
 
@@ -96,17 +98,18 @@ class Source(Busy):
         while self._watch.clock.now() < deadline:
             self._watch.wait(self.role.window / _SAMPLES, task)
             window.append(reference.measure(task)[reference.column].si)
-            if len(window) == _SAMPLES:
-                values, half = list(window), _SAMPLES // 2
-                allowed = self.role.stability * max(abs(fmean(values)), (self.target or self._full) / 4)
-                if (max(values) - min(values)) / 2 <= allowed and abs(
-                    fmean(values[:half]) - fmean(values[half:])
-                ) <= allowed / 3:
-                    return fmean(values[half:])
+            if len(window) == _SAMPLES and self._is_stable(values := list(window)):
+                return fmean(values[_HALF:])
         raise RunError(
             f"source: the flow did not settle at {self._shown(self.target or 0)} within {self.role.patience:g} s; "
             "see `stability`, `tolerance` and `patience` in the bench file"
         )
+
+    def _is_stable(self, window: Sequence[float]) -> bool:
+        allowed = self.role.stability * max(abs(fmean(window)), (self.target or self._full) / 4)
+        swing = (max(window) - min(window)) / 2
+        drift = abs(fmean(window[:_HALF]) - fmean(window[_HALF:]))
+        return swing <= allowed and drift <= allowed / 3
 
     def _shown(self, value: float) -> Quantity:
         return Quantity(float(f"{self.unit.from_si(value):.5g}"), self.unit)
