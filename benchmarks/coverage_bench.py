@@ -22,10 +22,10 @@ from flowrig.devices.background import Task
 from flowrig.devices.bench import Bench
 from flowrig.devices.drivers.base import Driver, Identity
 from flowrig.devices.links import Links
+from flowrig.plans.preparation import prepare
 from flowrig.plans.progress import Progress
 from flowrig.plans.record import Record
 from flowrig.plans.stubs import Plan
-from flowrig.plans.supply import prepare
 from flowrig.sim.clock import VirtualClock
 from flowrig.sim.parts import Axis, Sensor
 from flowrig.sim.rig import Rig

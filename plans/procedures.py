@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from ..config.job import Job, parse_live_job, read_job
+from ..config.job import Job, parse_live_job
+from ..config.job_files import read_job
 from ..devices.bench import Bench
 from .checklist import answered
+from .preparation import prepare
 from .running import run_sweep
 from .stubs import Plan
-from .supply import prepare
 
 Jobs = Job | str | Path | Sequence[Job | str | Path]
 

@@ -11,13 +11,13 @@ from bluesky.utils import RunEngineControlException
 
 from ..analysis.findings import Text
 from ..config.documents import plain, start_metadata
-from ..config.errors import RunError
 from ..devices.bench import Bench, NotSafe
 from ..devices.watch import Interrupted
+from .preparation import as_run
 from .progress import Progress
 from .record import Earlier, Record
+from .resuming import require_same_bench
 from .stubs import Plan, cause_of
-from .supply import as_run
 from .sweep import Sweep
 
 _RESUMED = Text(
@@ -37,7 +37,7 @@ def run_sweep(
     bench = sweep.bench
     bench.connect(sweep.used)
     for past in filter(None, pasts):
-        _require_same_bench(sweep, past)
+        require_same_bench(sweep, past)
     records = [
         Record(past.job if past else as_run(sweep, job), past, job.meter.role if len(pasts) > 1 else None)
         for job, past in zip(sweep.jobs, pasts, strict=True)
@@ -117,28 +117,3 @@ def _metadata(progress: Progress, record: Record) -> dict[str, Any]:
         "expected_s": progress.remaining() + sweep.warm_up,
         **({"resumes": record.earlier.uid} if record.earlier else {}),
     }
-
-
-def _require_same_bench(sweep: Sweep[Any], past: Earlier) -> None:
-    """The segments of one calibration must come from the same instruments, described in the same way."""
-    bench, refusal = sweep.bench, f"run {past.uid[:8]} cannot be resumed"
-    now, before = plain(bench.file.recorded), past.start["bench"]
-    for name in ("standard", "facility", "equipment", *(name for name in past.start["instruments"] if name not in now)):
-        if now.get(name) != before.get(name):
-            raise RunError(f"{refusal}: [{name}] has changed in the bench file since it began")
-    for name in sweep.used:
-        was, identity = past.start["instruments"].get(name), bench.identities.get(name)
-        if was and identity and (was["model"], was["serial"]) != (identity.model, identity.serial):
-            found = f"{identity.model} {identity.serial}"
-            raise RunError(f"{refusal}: {name} was {was['model']} {was['serial']}, and is now {found}")
-        tables = now.get(name, {}), before.get(name, {})
-        changed = [key for key in tables[0].keys() | tables[1].keys() if tables[0].get(key) != tables[1].get(key)]
-        if changed := sorted(set(changed) - _MAY_CHANGE):
-            raise RunError(f"{refusal}: {name}.{changed[0]} has changed in the bench file since it began")
-
-
-# How an instrument is reached, and how patient the loop is, do not bear on a reading.
-_MAY_CHANGE = {
-    "address", "timeout", "retries", "retry_wait", "baud", "bits", "handshake", "visa_library", "framing", "unit_id",
-    "terminator", "name", "patience", "tolerance", "stability", "window", "attended", "zero_limit", "home",
-}  # fmt: skip

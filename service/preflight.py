@@ -9,7 +9,7 @@ from ..analysis.reduction import analysis_of, reduce
 from ..config.errors import RunError
 from ..config.job import Job
 from ..devices.sensor import Gauge
-from ..plans.supply import as_run, prepare
+from ..plans.preparation import as_run, prepare
 from .session import Session
 
 

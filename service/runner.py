@@ -16,9 +16,9 @@ from ..config.notify import Notify
 from ..devices.bench import NotSafe
 from ..devices.watch import Interrupted, Tripped
 from ..plans.checklist import answered
+from ..plans.preparation import prepare
 from ..plans.running import run_sweep
 from ..plans.stubs import Plan, ask, cause_of
-from ..plans.supply import prepare
 from ..records.chain import StoreError
 from ..records.store import Store
 from .agenda import Agenda, Entry

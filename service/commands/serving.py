@@ -106,7 +106,7 @@ def _show_queue(queue: "Queue", as_json: bool) -> None:
 def add(job_files: JobFiles, store: StoreName, as_json: AsJson = False) -> None:
     """Check jobs against the bench, and queue them. If one is unusable, none is queued."""
     from ...config.campaign import load_campaign
-    from ...plans.supply import prepare
+    from ...plans.preparation import prepare
     from ..agenda import Agenda
     from ..results import stored_results
     from ..runner import bench_for

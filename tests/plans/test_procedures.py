@@ -8,8 +8,8 @@ import pytest
 from flowrig import plans
 from flowrig.config import registry
 from flowrig.config.errors import InputError
-from flowrig.config.job import load_job
-from flowrig.plans.supply import prepare
+from flowrig.config.job_files import load_job
+from flowrig.plans.preparation import prepare
 from flowrig.service.results import reduce
 from support.cases import codes, job_of
 from support.live import bench_for, bench_on, is_safe, misses, short_job, stored

@@ -6,7 +6,7 @@ from flowrig.analysis.reduction import analysis_of, reduce
 from flowrig.config.bench import load_bench
 from flowrig.config.campaign import load_campaign
 from flowrig.config.errors import InputError
-from flowrig.plans.supply import prepare
+from flowrig.plans.preparation import prepare
 from flowrig.service.examples import EXAMPLES, copy_examples
 from flowrig.service.session import Session, emulated
 
