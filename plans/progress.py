@@ -1,6 +1,6 @@
 """Working through a sweep's steps: settling, repeats, retakes, and going on after a pause."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any
@@ -115,9 +115,7 @@ class Progress:
         others = {column for job in sweep.jobs for column in sweep.meter_columns(job)} - own.keys()
         row = row_of({own.get(name, name): value for name, value in cells.items() if name not in others}, step.labels)
         if not record.declared:
-            labels = {gauge.name: gauge.describe()[gauge.column]["source"] for gauge in sweep.recorded}
-            sources = {own.get(name, name): labels[gauge.name] for gauge in sweep.recorded for name in gauge.units}
-            record.declare([each.labels for each in sweep.steps], row, sources)
+            record.declare([each.labels for each in sweep.steps], row, self._instruments(own))
         rejection = sweep.rejection(record.job, row)
         if rejection is None:
             tally.counted.append(row)
@@ -126,3 +124,11 @@ class Progress:
         enough = len(tally.counted) >= sweep.repeats(record.job, step, tally.counted)
         closes = enough or tally.rejected > record.job.scan.retakes
         yield from record.add(step.key, row, rejection, closes=closes, remaining=remaining)
+
+    def _instruments(self, renamed: Mapping[str, str]) -> dict[str, str]:
+        """The instrument behind each column of a record, in which its meter's own columns are `renamed`."""
+        return {
+            renamed.get(column, column): key["source"]
+            for gauge in self.sweep.recorded
+            for column, key in gauge.describe().items()
+        }

@@ -16,6 +16,8 @@ from ..config.documents import CLOSES, LOG, READINGS, REMAINING, STEP, LogKind, 
 from ..config.job import Job
 from .stubs import Plan
 
+_OURS = "flowrig"
+
 
 class Earlier(Protocol):
     """What a store knows of a calibration that is to be resumed."""
@@ -54,7 +56,7 @@ class _Stream:
         return {name: {"value": value, "timestamp": now} for name, value in self.values.items()}
 
 
-def _key(dtype: str, source: str = "flowrig", **more: str) -> dict[str, Any]:
+def _key(dtype: str, source: str = _OURS, **more: str) -> dict[str, Any]:
     return {"source": source, "dtype": dtype, "shape": [], **more}
 
 
@@ -89,17 +91,19 @@ class Record:
             with suppress(IllegalMessageSequence):
                 yield Msg("drop", run=self._run)
 
-    def declare(self, labels: Collection[Mapping[str, Cell]], row: Row, sources: Mapping[str, str]) -> None:
-        """Fix the columns from every step's `labels` and the first reading. A label that some step lacks may be NaN."""
+    def declare(self, labels: Collection[Mapping[str, Cell]], row: Row, instruments: Mapping[str, str]) -> None:
+        """Fix the columns from every step's `labels` and the first reading. A label that some step lacks may be NaN.
+
+        `instruments` names the source of each column that flowrig does not work out itself.
+        """
         keys = {}
         for name in dict.fromkeys(name for each in labels for name in each):
             text = any(isinstance(each.get(name), str) for each in labels)
             keys[name] = _key("string" if text else "integer" if all(name in each for each in labels) else "number")
         for index, (name, unit) in enumerate(row.units.items(), 1):
             if unit is not None:
-                keys[channel_name(name, index)] = _key(
-                    "number", sources.get(name, "flowrig"), units=unit.symbol, heading=name
-                )
+                source = instruments.get(name, _OURS)
+                keys[channel_name(name, index)] = _key("number", source, units=unit.symbol, heading=name)
         self._readings.keys = keys | {
             "rejected": _key("string"),
             STEP: _key("string"),

@@ -51,11 +51,14 @@ class InsertionFieldSweep(Sweep[InsertionFieldJob]):
         self._gas = self.gauges(*_GAS_ROLES)
         if self._rotator:
             self._rotator.check_value({"yaw": 0.0})
+        self._require_gas_state()
+
+    def _require_gas_state(self) -> None:
+        job = self.job
         known = {column for gauge in self._gas for column in gauge.units} | job.gas.model_fields_set
         known |= {"barometer"} if job.conditions.pressure else set()
-        if lacking := [
-            name for name in (FOR_DENSITY if job.probe else FOR_BASIS[job.meter.basis]) if name not in known
-        ]:
+        needed = FOR_DENSITY if job.probe else FOR_BASIS[job.meter.basis]
+        if lacking := [name for name in needed if name not in known]:
             raise job.error("gas", f"neither the bench nor this table gives the gas's {', '.join(lacking)}")
 
     def _group(self, group: int) -> list[Step]:

@@ -29,12 +29,17 @@ _LINE = ("standard_temperature", "meter_temperature", "standard_gauge_pressure",
 _NOZZLE = ("nozzle_pressure", "nozzle_temperature")
 _SAMPLES = 10  # of each rate, temperature and pressure within one repeat
 _LONGEST = 900.0  # s; a counter's gate cannot be much longer
+_GATE_CLOSING = 0.1  # s
 # A prover's displacer needs a run-up, and the flow may be 5 % low.
 _PASS_MARGIN, _RUN_UP = 1.15, 5.0
 
 
 def _counter_role(job: Job) -> str:
     return job.meter.role.replace("meter", "counter")
+
+
+def _pulses_column(job: Job) -> str:
+    return job.meter.role.replace("meter", "pulses")
 
 
 class VelocityMeterSweep(Sweep[VelocityMeterJob]):
@@ -53,36 +58,50 @@ class VelocityMeterSweep(Sweep[VelocityMeterJob]):
         return {"standard": stated | standard}
 
     def equip(self) -> None:
-        bench, self._method = self.bench, standard_of(self.job).method
+        self._method = standard_of(self.job).method
         self._line = self.gauges(*_LINE, "ambient", "barometer")
+        self._equip_meters()
+        self._equip_standard()
+        self._equip_gate()
+        self._equip_inspection()
+        self.follow(self._feedback())
+        self._frequencies: dict[str, float] = {}
+        self._disturbed = False
+
+    def _equip_meters(self) -> None:
+        """A meter gives pulses to a counter, shows a rate, or shows a total, of which the record has the increase."""
         self._counters = {
-            self._pulses(job): self.need(_counter_role(job), Counter) for job in self.jobs if job.meter.is_type_a
+            _pulses_column(job): self.need(_counter_role(job), Counter) for job in self.jobs if job.meter.is_type_a
         }
         self._rates, self._totals = self._meters("rate"), self._meters("total")
         self.recorded = [gauge for gauge in self.recorded if gauge not in self._totals]
+
+    def _equip_standard(self) -> None:
+        """The standards that measure the flow as it passes."""
         if self._method == "master-meter" and standard_of(self.job).K is not None:
             self._counters["standard_pulses"] = self.need("standard_counter", Counter)
         elif self._method in ("direct", "master-meter"):
             self._line += self.gauges("reference", needed=True)
         elif self._method == "nozzle":
             self._line += [*self.gauges(*_NOZZLE, needed=True), *self.gauges("nozzle_back_pressure")]
+
+    def _equip_gate(self) -> None:
+        """The diverter and its timer, for a standard that needs them, and the vessel that it fills."""
         gated = self._method in (*VESSEL_ROLES, "prover") or "standard_pulses" in self._counters
         self._diverter = self.need("diverter", Switch) if gated else None
         self._timer = self.need("timer", Counter) if gated else None
         self._vessel = None
         if self._diverter and self._method in VESSEL_ROLES:
             gauges = [self.need(role, Gauge) for role in VESSEL_ROLES[self._method]]
-            self._vessel = Vessel(bench, gauges, self._diverter, self.need("drain", Switch))
+            self._vessel = Vessel(self.bench, gauges, self._diverter, self.need("drain", Switch))
         if self._method == "prover" and (self._totals or standard_of(self.job).volume is None):
             raise self.job.error("standard", "a live prover needs its `volume`, and a meter with pulses or a rate")
-        for due, roles in (
-            (inspection.leak_test_due, ["leak_pressure"]),
-            (inspection.totaliser_check_due, ["totaliser"]),
-        ):
-            self.used |= {role: bench.devices[role] for role in roles if due(bench, self.job)}
-        self.follow(self._feedback())
-        self._frequencies: dict[str, float] = {}
-        self._disturbed = False
+
+    def _equip_inspection(self) -> None:
+        if inspection.leak_test_due(self.bench, self.job):
+            self.used["leak_pressure"] = self.bench.devices["leak_pressure"]
+        if inspection.totaliser_check_due(self.bench, self.job):
+            self.used["totaliser"] = self.bench.devices["totaliser"]
 
     def _meters(self, output: str) -> list[Gauge]:
         meters = self.gauges(*(job.meter.role for job in self.jobs if job.meter.output == output), needed=True)
@@ -108,13 +127,9 @@ class VelocityMeterSweep(Sweep[VelocityMeterJob]):
 
         return self.bench.derive([*self._line, *filter(None, [master])], flow, unit("m3/h"))
 
-    @staticmethod
-    def _pulses(job: Job) -> str:
-        return job.meter.role.replace("meter", "pulses")
-
     def meter_columns(self, job: VelocityMeterJob) -> dict[str, str]:
         if job.meter.is_type_a:
-            return {self._pulses(job): "pulses"}
+            return {_pulses_column(job): "pulses"}
         return super().meter_columns(job) | {
             f"{job.meter.role}_{when}": f"meter_{when}" for when in ("before", "after")
         }
@@ -162,7 +177,7 @@ class VelocityMeterSweep(Sweep[VelocityMeterJob]):
         if self._method == "prover":
             return _PASS_MARGIN * seconds + _RUN_UP
         for job in self.jobs:
-            if frequency := self._frequencies.get(self._pulses(job)):
+            if frequency := self._frequencies.get(_pulses_column(job)):
                 seconds = max(seconds, 1.1 * velocity_meter.ample_pulses(job) / frequency)
         capacity = self._diverter and self._diverter.role.capacity
         return round(min(seconds, _LONGEST, 0.9 * capacity / step.flow.si if capacity else _LONGEST), 1)
@@ -172,31 +187,41 @@ class VelocityMeterSweep(Sweep[VelocityMeterJob]):
 
     def take(self, step: Step) -> Plan[Cells]:
         seconds, clock = self._interval(step), self.bench.clock
-        timers = [self._timer] if self._timer else []
         faults = self.bench.watch.fault_count
         empty = (yield from self._vessel.reset()) if self._vessel else {}
-        arming = [(counter, "gate" if self._diverter else seconds) for counter in self._counters.values()]
-        yield from together("set", [*arming, *((timer, "timer") for timer in timers)])
-        if self._diverter:
-            yield from set_to(self._diverter, True)
+
+        yield from self._arm_counters(seconds)
+        yield from self._divert(True)
         began, first = clock.now(), (yield from read(self._totals))
         samples = yield from sample(self.bench, [*self._line, *self._rates], seconds, _SAMPLES)
-        if self._diverter:
-            yield from set_to(self._diverter, False)
+        yield from self._divert(False)
         ended, last = clock.now(), (yield from read(self._totals))
-        yield from dwell(self.bench, 0.1)
-        yield from together("trigger", [(counter,) for counter in (*self._counters.values(), *timers)])
+        counts = yield from self._fetch_counts()
 
-        time = self._timer.total if self._timer else seconds if self._counters else ended - began
-        cells = {"time": Quantity(time, unit("s"))} | mean_of(samples) | _temperature_change(samples)
-        cells |= {column: Quantity(counter.total, unit("")) for column, counter in self._counters.items()}
+        untimed = seconds if self._counters else ended - began
+        cells = {"time": Quantity(self._timer.total if self._timer else untimed, unit("s"))}
+        cells |= mean_of(samples) | _temperature_change(samples) | counts
         for meter in self._totals:
-            for name in filter(meter.units.__contains__, (meter.column, f"{meter.column}_raw")):
-                cells[name] = Quantity(last[name].number - first[name].number, last[name].unit)
-            cells |= {f"{meter.column}_before": first[meter.column], f"{meter.column}_after": last[meter.column]}
-        cells |= (yield from self._vessel.collected(empty)) if self._vessel else {}
+            cells |= _increase(meter, first, last)
+        if self._vessel:
+            cells |= yield from self._vessel.collected(empty)
         self._disturbed = self.bench.watch.fault_count != faults
         return cells
+
+    def _arm_counters(self, seconds: float) -> Plan[None]:
+        counting = [(counter, "gate" if self._diverter else seconds) for counter in self._counters.values()]
+        timing = [(self._timer, "timer")] if self._timer else []
+        yield from together("set", [*counting, *timing])
+
+    def _divert(self, thrown: bool) -> Plan[None]:
+        if self._diverter:
+            yield from set_to(self._diverter, thrown)
+
+    def _fetch_counts(self) -> Plan[Cells]:
+        """The pulses, once the gates have closed. The timer then has its `total` too."""
+        yield from dwell(self.bench, _GATE_CLOSING)
+        yield from together("trigger", [(counter,) for counter in (*self._counters.values(), self._timer) if counter])
+        return {column: Quantity(counter.total, unit("")) for column, counter in self._counters.items()}
 
     def repeats(self, job: VelocityMeterJob, step: Step, rows: Sequence[Row]) -> int:
         return velocity_meter.repeats(job, rows)
@@ -209,6 +234,17 @@ class VelocityMeterSweep(Sweep[VelocityMeterJob]):
             return velocity_meter.rejection(job, row)
         except InputError as error:
             return Text(str(error), "读数无法使用")
+
+
+def _increase(meter: Gauge, first: Cells, last: Cells) -> Cells:
+    """What a meter's total gained within one repeat, and where it stood before and after."""
+    column = meter.column
+    gained = {
+        name: Quantity(last[name].number - first[name].number, last[name].unit)
+        for name in (column, f"{column}_raw")
+        if name in meter.units
+    }
+    return gained | {f"{column}_before": first[column], f"{column}_after": last[column]}
 
 
 def _temperature_change(samples: Sequence[Cells]) -> Cells:
