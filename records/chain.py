@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from ..config.errors import RunError
+from .files import sync_folder
 
 _HASH_KEY = b',"hash":"'
 _OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
@@ -146,13 +147,3 @@ def _plain(value: object) -> object:
 
 def write_error(path: Path, error: OSError) -> StoreError:
     return StoreError(f"{path} cannot be written: {error.strerror}. What was stored before is intact.")
-
-
-def sync_folder(folder: Path) -> None:
-    """Make a new file's name survive a power cut. Windows has no such call, and its file system does it unasked."""
-    if os.name == "posix":
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

@@ -6,6 +6,7 @@ import tomli_w
 
 from ..config.errors import InputError
 from .calibration import Calibration
+from .files import unwritable
 from .sheets import write_readings
 
 
@@ -23,5 +24,5 @@ def export(calibration: Calibration, out: Path) -> list[Path]:
         paths[0].write_text(heading + tomli_w.dumps(job.source), encoding="utf-8")
         write_readings(calibration.readings, paths[1])
     except OSError as error:
-        raise InputError(f"{error.filename or out}: cannot be written: {error.strerror}") from None
+        raise unwritable(error.filename or out, error) from None
     return paths

@@ -10,8 +10,8 @@ from ..config.errors import InputError
 from ..config.files import Document
 from ..config.job import merged, parse_job
 from .calibration import Calibration, Revision
+from .differences import differences
 from .store import Store
-from .verifying import differences
 
 
 def revise(

@@ -1,7 +1,6 @@
 """A folder of journals, with the ledger and the catalog beside them."""
 
 import json
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
@@ -15,7 +14,8 @@ from ..config.server import Server
 from .calibration import Calibration, Revision
 from .catalog.embedded import EmbeddedCatalog
 from .catalog.following import following
-from .chain import StoreError, first_document, read_chain, sync_folder, write_error
+from .chain import StoreError, first_document, read_chain, write_error
+from .files import write_whole
 from .journal import Journal, calibration_in, is_being_written, journal_paths, journal_uid
 from .ledger import Kind, Ledger
 
@@ -159,14 +159,3 @@ def _read(path: Path) -> tuple[Calibration, tuple[int, ...]]:
     running = is_being_written(path)
     chain = read_chain(path)
     return replace(calibration_in(chain), running=running), chain.broken
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a file so that a crash leaves it either whole or as it was."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    with partial.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
-    sync_folder(path.parent)

@@ -1,8 +1,6 @@
 """Checking that nothing in a store has changed, and that every issued result still follows from its readings."""
 
-import hashlib
 import json
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,12 +8,14 @@ from typing import Any, NamedTuple
 
 from ..config.errors import InputError, RunError
 from .chain import Chain, read_chain
+from .differences import differences
+from .files import sha256_of
+from .issued import RESULT_FILE, issued_folder
 from .journal import calibration_in, journal_paths, journal_uid
 from .store import Store
 
-RESULT_FILE = "result.json"
-# Another processor may round differently, and another numpy may draw other Monte Carlo samples for a U95.
-_SAME, _SAME_U95 = 1e-9, 0.02
+# A ledger entry about one run: its kind and its document.
+_Mark = tuple[str, Mapping[str, Any]]
 
 
 class Problem(NamedTuple):
@@ -25,14 +25,6 @@ class Problem(NamedTuple):
     message: str
 
 
-def issued_folder(root: Path, issued: Mapping[str, Any]) -> Path:
-    return root / "issued" / issued["uid"] / str(issued["index"])
-
-
-def sha256_of(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
-
-
 def verify(store: Store) -> list[Problem]:
     # The ledger is read first: a run in progress may then be ahead of it, but never behind.
     ledger = store.ledger.chain
@@ -40,7 +32,7 @@ def verify(store: Store) -> list[Problem]:
         Problem(None, f"line {line} of {store.ledger.path} was altered, or one before it removed")
         for line in ledger.broken
     ]
-    marks: dict[str, list[tuple[str, Mapping[str, Any]]]] = {}
+    marks: dict[str, list[_Mark]] = {}
     for entry in ledger.entries:
         if entry.name in ("opened", "sealed", "issued"):
             marks.setdefault(entry.doc.get("uid", ""), []).append((entry.name, entry.doc))
@@ -53,7 +45,7 @@ def verify(store: Store) -> list[Problem]:
     return problems
 
 
-def _run_problems(store: Store, path: Path, marks: Sequence[tuple[str, Mapping[str, Any]]]) -> Iterator[str]:
+def _run_problems(store: Store, path: Path, marks: Sequence[_Mark]) -> Iterator[str]:
     chain = read_chain(path)
     if chain.broken:
         yield f"line {chain.broken[0]} of {path} was altered, or one before it removed"
@@ -64,10 +56,7 @@ def _run_problems(store: Store, path: Path, marks: Sequence[tuple[str, Mapping[s
             yield f"{path} was cut short or rewritten: it had {doc['entries']} lines, ending in {doc['digest'][:12]}"
             return
     # A crash can leave one start document that the ledger has not heard of, but nothing after it.
-    known = 0 if not reaches else reaches[-1][1]["entries"] if reaches[-1][0] == "sealed" else len(chain.entries)
-    if len(chain.entries) > known + 1 and len(store.entries("opened", journal_uid(path))) == sum(
-        kind == "opened" for kind, _ in marks
-    ):
+    if len(chain.entries) > _lines_accounted_for(chain, reaches) + 1 and not _opened_since(store, path, marks):
         yield f"{path} holds lines that the ledger knows nothing of"
     issues = [doc for kind, doc in marks if kind == "issued"]
     recorded = {issued_folder(store.root, issued) for issued in store.entries("issued", journal_uid(path))}
@@ -76,6 +65,19 @@ def _run_problems(store: Store, path: Path, marks: Sequence[tuple[str, Mapping[s
             yield f"{folder} was issued, but the ledger no longer says so"
     for issued in issues:
         yield from _issue_problems(store, chain, issued)
+
+
+def _lines_accounted_for(chain: Chain, reaches: Sequence[_Mark]) -> int:
+    """A journal that the ledger has seen opened, but not sealed, may have grown to any length."""
+    if not reaches:
+        return 0
+    kind, doc = reaches[-1]
+    return doc["entries"] if kind == "sealed" else len(chain.entries)
+
+
+def _opened_since(store: Store, path: Path, marks: Sequence[_Mark]) -> bool:
+    """Whether a run has opened the journal after `marks` were read from the ledger."""
+    return len(store.entries("opened", journal_uid(path))) != sum(kind == "opened" for kind, _ in marks)
 
 
 def _issue_problems(store: Store, chain: Chain, issued: Mapping[str, Any]) -> Iterator[str]:
@@ -99,20 +101,3 @@ def _issue_problems(store: Store, chain: Chain, issued: Mapping[str, Any]) -> It
         for where, old, new in differences(was[key], now[key], key):
             yield f"the result of certificate {number} no longer reproduces: {where} was {old} and is now {new}"
             return
-
-
-def differences(old: Any, new: Any, where: str) -> Iterator[tuple[str, Any, Any]]:
-    """Each value of `old` that `new` does not have. Keys that only `new` has are no difference."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key, value in old.items():
-            yield from differences(value, new.get(key), f"{where}.{key}")
-    elif isinstance(old, list) and isinstance(new, list):
-        if len(old) != len(new):
-            yield where, f"{len(old)} entries", f"{len(new)} entries"
-        for index, pair in enumerate(zip(old, new, strict=False) if len(old) == len(new) else (), 1):
-            yield from differences(*pair, f"{where}[{index}]")
-    elif isinstance(old, float) and isinstance(new, float | int):
-        if not math.isclose(old, new, rel_tol=_SAME_U95 if ".U95_" in where else _SAME, abs_tol=1e-12):
-            yield where, old, new
-    elif old != new:
-        yield where, old, new

@@ -8,9 +8,10 @@ from typing import Any
 import tomli_w
 
 from ..config.errors import InputError, suggest
-from ..config.job import parse_live_job, read_job
+from ..config.job import parse_live_job
+from ..config.job_files import read_job
 from ..devices.clock import RealClock
-from ..records.store import write_whole
+from ..records.files import unwritable, write_whole
 from ..sim.rig import Rig
 from .examples import DEMO_JOB
 
@@ -39,7 +40,7 @@ def serve_emulators(
                 raise InputError(f"{out}: is there already, and is not an emulated bench; choose another with --out")
             write_whole(out.absolute(), (_HEADING + tomli_w.dumps(tables)).encode())
         except OSError as error:
-            raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+            raise unwritable(out, error) from None
         yield rig
 
 

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from ..config.errors import InputError
+from ..records.files import unwritable
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "config" / "examples"
 DEMO_JOB = EXAMPLES / "jobs" / "insertion-angles.toml"
@@ -21,6 +21,6 @@ def copy_examples(folder: Path) -> tuple[list[Path], list[Path]]:
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(example, target)
         except OSError as error:
-            raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+            raise unwritable(target, error) from None
         made.append(target)
     return made, kept

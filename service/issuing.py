@@ -15,8 +15,9 @@ from ..config.errors import InputError
 from ..config.lab import Lab, Wording, read_lab
 from ..records.calibration import Calibration
 from ..records.chain import StoreError, write_error
-from ..records.store import Store, write_whole
-from ..records.verifying import RESULT_FILE, issued_folder, sha256_of
+from ..records.files import sha256_of, unwritable, write_whole
+from ..records.issued import RESULT_FILE, issued_folder
+from ..records.store import Store
 from ..reports.dossier import Dossier
 from ..reports.issue import shortcomings, write_report
 
@@ -163,6 +164,4 @@ def _hand_out(store: Store, doc: Issued, out: Path | None) -> list[Path]:
             raise InputError(f"{certificate}: is there already, and is not this run's; choose another folder")
         return [Path(shutil.copyfile(paper, out / paper.name)) for paper, _ in papers]
     except OSError as error:
-        raise InputError(
-            f"{error.filename or out}: cannot be written: {error.strerror}; is it open in another program?"
-        ) from None
+        raise unwritable(error.filename or out, error, "is it open in another program?") from None

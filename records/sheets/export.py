@@ -7,8 +7,8 @@ from pathlib import Path
 from ...analysis.readings import Cell as Recorded
 from ...analysis.readings import Readings, Row
 from ...config.columns import LABELS
-from ...config.errors import InputError
 from ...config.units import Unit
+from ..files import unwritable
 from .grid import VERBATIM
 from .headings import TEXT, parse_heading
 from .words import folded, is_dash, is_denial, is_extreme, is_mean, is_remark
@@ -22,7 +22,7 @@ def write_readings(readings: Readings, path: Path) -> None:
             writer.writerow(_heading(name, unit) for name, unit in readings.units.items())
             writer.writerows(_lines(readings))
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise unwritable(path, error) from None
 
 
 def _heading(name: str, unit: Unit | None) -> str:

@@ -9,6 +9,7 @@ from ...config.columns import COLUMNS, LABELS
 from ...config.errors import InputError, suggest
 from ...config.job import Job
 from ...config.units import Unit
+from ..files import unwritable
 from .form import Form, form_for
 from .words import COUNTER
 
@@ -48,7 +49,7 @@ def write_template(job: Job, path: Path, lang: str = "zh") -> None:
     try:
         path.write_bytes(content.getvalue())
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise unwritable(path, error) from None
 
 
 def _lay_out(book: "Workbook", job: Job, form: Form, lang: str) -> None:

@@ -74,7 +74,7 @@ def _issuer(store: "Store", out: Path | None, lab_file: Path | None, lang: str) 
     """What issues a finished run's certificate. A bad lab file or folder is refused now, not in the morning."""
     if out is None:
         return lambda uid: None
-    from ...config.errors import InputError
+    from ...records.files import unwritable
     from ..issuing import issue, lab_of
 
     lab = lab_of(store, lab_file)
@@ -82,7 +82,7 @@ def _issuer(store: "Store", out: Path | None, lab_file: Path | None, lang: str) 
         out.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=out).close()
     except OSError as error:
-        raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+        raise unwritable(out, error) from None
     return lambda uid: tell(f"Certificate: {issue(store, store.calibration(uid), lab, lang, out).files[0]}")
 
 

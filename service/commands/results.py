@@ -92,10 +92,10 @@ def import_(
 ) -> None:
     """Store recorded readings as a run."""
     from ...analysis.reduction import reduce as reduce_readings
-    from ...config.job import load_job
+    from ...config.job_files import load_job
+    from ...records.files import sha256_of
     from ...records.importing import import_readings
     from ...records.sheets import read_readings
-    from ...records.verifying import sha256_of
     from ..results import stored_results
     from ..stores import local_store
 

@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from ...config.errors import RunError
 from ...records.chain import write_error
-from ...records.store import write_whole
+from ...records.files import write_whole
 
 # The variable that tells the queue server's processes their store.
 STORE_VARIABLE = "FLOWRIG_SERVED_STORE"

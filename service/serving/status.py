@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from ...records.issued import RESULT_FILE, issued_folder
 from ...records.journal import journal_paths
 from ...records.store import Store
-from ...records.verifying import RESULT_FILE, issued_folder
 from .client import Standing
 from .items import local_time, titles
 from .tails import Tail
