@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..config.fields import Uncertainty
+from ..config.uncertainties import Uncertainty
 from .findings import Finding, Text, listed
 from .inputs import Input, Number, stated, stated_relative
 from .readings import Readings, Row
@@ -63,7 +63,7 @@ class Holes(NamedTuple):
 
 
 def _relative(uncertainty: Uncertainty | None) -> bool:
-    return uncertainty is not None and uncertainty.stated.kind == "fraction"
+    return uncertainty is not None and uncertainty.relative
 
 
 def hole_inputs(uncertainty: Uncertainty | None) -> list[Input]:

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import Any
 
-from ..config.job import set_points
 from ..config.jobs.flow_hood import FlowHoodJob
 from ..config.units import Quantity
 from . import rules
 from .findings import Text
 from .flow_hood_rules import POINTS, REPEATS, SETTLE, method_followed, standard_adequate, within_limit
-from .flow_points import flow_points, nominal_pairs
+from .flow_points import flow_points, nominal_pairs, set_points
 from .inputs import METER_SCATTER, Maths, Number, scatter, scatter_or_resolution
 from .orifice import flow_reference
 from .readings import Label, Readings

@@ -1,9 +1,9 @@
-"""Set points, for the procedures that take a meter through its range of flows."""
+"""Set points, for the procedures that take a meter through its range of flows or speeds."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..config.job import RangedMeter
+from ..config.job import Job, RangedMeter
 from ..config.units import Quantity
 from .findings import exceeds
 from .readings import Readings
@@ -26,3 +26,8 @@ def nominal_pairs(reference: Reference, flows: Sequence[Quantity], repeats: int)
     rows = [{"point": point, **reference.nominal(flow.si), "meter": flow.si} for point, flow in enumerate(flows, 1)]
     units: dict[str, str] = dict.fromkeys(("standard", "meter"), flows[0].unit.symbol)
     return Readings.from_si([row for row in rows for _ in range(repeats)], units)
+
+
+def set_points(job: Job, default: list[float], like: Quantity) -> list[Quantity]:
+    """The job's own `scan.points`, or else the SI `default` in the unit of `like`."""
+    return job.scan.points or [Quantity(float(f"{like.unit.from_si(value):.12g}"), like.unit) for value in default]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from ..config.fields import Uncertainty
+from ..config.uncertainties import Uncertainty
 from ..config.units import Quantity
 from .factors import deviation, range_deviation, range_dof
 from .findings import Text

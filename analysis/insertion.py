@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
 
-from ..config.job import Job, RangedMeter, set_points
+from ..config.job import Job, RangedMeter
 from ..config.units import Quantity
 from .factors import range_deviation
 from .findings import Finding, Text, exceeds, listed, not_checked
+from .flow_points import set_points
 from .inputs import METER_SCATTER, STANDARD_SCATTER, Input, Maths, Number, scatter, scatter_or_resolution
 from .readings import Label, Readings
 from .reference import SI_SYMBOLS, Reference

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
+from ..config.certificates import Correction
 from ..config.columns import COLUMNS
 from ..config.errors import InputError
-from ..config.fields import Correction
 from ..config.units import Kind, Unit, unit, usual_unit
 
 Label = int | str

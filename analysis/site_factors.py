@@ -7,8 +7,8 @@ from statistics import fmean
 
 import numpy as np
 
-from ..config.fields import Uncertainty
 from ..config.jobs.insertion_flow import InsertionFlowJob, SiteAngles
+from ..config.uncertainties import Uncertainty
 from .findings import Finding, Text, exceeds, not_checked
 
 ANGLE_FORMULA = Text(

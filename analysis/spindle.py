@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping
 from statistics import fmean
 from typing import Any
 
-from ..config.job import set_points
 from ..config.jobs.spindle import SpindleJob
 from ..config.units import Quantity
 from . import rules
 from .findings import Finding, Text
-from .flow_points import flow_points, nominal_pairs, shares_of_range
+from .flow_points import flow_points, nominal_pairs, set_points, shares_of_range
 from .inputs import METER_SCATTER, Input, Maths, Number, scatter, scatter_or_resolution
 from .insertion import Comparison, percent, within_class
 from .orifice import flow_reference

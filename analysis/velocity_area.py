@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ..config.errors import InputError
-from ..config.job import set_points
 from ..config.jobs.velocity_area import VelocityAreaJob
 from ..config.units import Quantity, quantity, written
 from . import rules
 from .conformity import decide, least_favourable
 from .findings import Text
+from .flow_points import set_points
 from .insertion import percent
 from .jjg835 import clauses, facility_rules, probe_rules, stability
 from .jjg835.facility_flow import FacilityFlow

@@ -24,7 +24,8 @@ import tomli_w
 
 from flowrig.analysis.insertion_angles import TABLE_4
 from flowrig.config.files import read_toml
-from flowrig.config.job import load_job, merged
+from flowrig.config.job import merged
+from flowrig.config.job_files import load_job
 from flowrig.records.importing import import_readings
 from flowrig.records.sheets import read_readings
 from flowrig.records.store import Store

@@ -10,7 +10,8 @@ from pydantic import BeforeValidator, Field
 
 from .fields import Table
 from .files import read_toml
-from .job import Job, parse_live_job, read_job
+from .job import Job, parse_live_job
+from .job_files import read_job
 
 
 def _start(value: object) -> object:

@@ -1,31 +1,19 @@
-"""What every job has, whatever its procedure, and how a job file is loaded."""
+"""What every job has, whatever its procedure."""
 
 import datetime
-import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PrivateAttr, StrictBool, field_validator, model_validator
 
 from . import registry
+from .certificates import Certificate, Correction
 from .columns import COLUMNS
 from .errors import InputError, suggest
-from .fields import (
-    AnyQuantity,
-    Certificate,
-    Correction,
-    Count,
-    Duration,
-    Humidity,
-    Name,
-    Pressure,
-    Table,
-    Temperature,
-)
-from .files import Document, decode, read_bytes, read_toml
-from .units import Quantity, quantity
+from .fields import AnyQuantity, Count, Duration, Humidity, Name, PositivePressure, Pressure, Table, Temperature
+from .files import Document
+from .units import quantity
 
 
 class Meter(Table):
@@ -80,7 +68,7 @@ class Conditions(Table):
 
     temperature: Temperature | None = None
     humidity: Humidity | None = None
-    pressure: Annotated[Pressure, Field(gt=0)] | None = None
+    pressure: PositivePressure | None = None
 
 
 class Equipment(Table):
@@ -110,7 +98,7 @@ class Zero(Table):
 
     dp_before: Pressure | None = None
     dp_after: Pressure | None = None
-    dp_limit: Annotated[Pressure, Field(gt=0)] = 0.3
+    dp_limit: PositivePressure = 0.3
     meter_before: AnyQuantity | None = None
     meter_after: AnyQuantity | None = None
 
@@ -210,39 +198,6 @@ def parse_job(document: Document) -> Job:
     return job
 
 
-def read_job(path: Path, stored: Callable[[str], dict[str, Any]] | None = None) -> Document:
-    """A job file's tables, with each `result = "..."` replaced by the values that it names.
-
-    That is a JSON file, by its path from the job's folder, or else a run whose result `stored` gives.
-    """
-    document = read_toml(path)
-
-    def find(name: str) -> dict[str, Any]:
-        if name.lower().endswith(".json"):
-            return _read_result(path.parent / name)
-        if stored is None:
-            raise InputError(f"'{name}' is not a .json file; to name a stored run, give --store")
-        return stored(name)
-
-    def resolve(table: dict[str, Any], keys: tuple[str, ...]) -> None:
-        for key, value in table.items():
-            if isinstance(value, dict):
-                resolve(value, (*keys, key))
-            elif key == "result" and isinstance(value, str):
-                try:
-                    table[key] = _essentials(find(value))
-                except InputError as error:
-                    raise document.error((*keys, key), str(error)) from None
-
-    resolve(document.data, ())
-    return document
-
-
-def load_job(path: str | Path, stored: Callable[[str], dict[str, Any]] | None = None) -> Job:
-    """The validated job in a file."""
-    return parse_job(read_job(Path(path), stored))
-
-
 def parse_live_job(document: Document) -> Job:
     """A job whose [standard] may still lack what a bench will supply. Completing the job validates that table."""
     try:
@@ -253,33 +208,3 @@ def parse_live_job(document: Document) -> Job:
         )
     job._document = document
     return job
-
-
-def _read_result(path: Path) -> dict[str, Any]:
-    try:
-        result = json.loads(decode(read_bytes(path, 50_000_000), str(path)))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: is not JSON: {error}") from None
-    if isinstance(result, list) and len(result) == 1:
-        result = result[0]
-    if not isinstance(result, dict):
-        raise InputError(f"{path}: must hold one result, as `flowrig reduce --json` prints it")
-    return result
-
-
-def _essentials(result: dict[str, Any]) -> dict[str, Any]:
-    """A result without its budgets, findings and empty values, which leaves what a TOML file can hold."""
-    if any(finding.get("code") == "unfinished" for finding in result.get("findings", ())):
-        raise InputError("that calibration is unfinished")
-
-    def trimmed(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: trimmed(item) for key, item in value.items() if item is not None and key != "budget"}
-        return [trimmed(item) for item in value] if isinstance(value, list) else value
-
-    return trimmed({key: result.get(key) for key in NamedResult.model_fields})
-
-
-def set_points(job: Job, default: list[float], like: Quantity) -> list[Quantity]:
-    """The job's own `scan.points`, or else the SI `default` in the unit of `like`."""
-    return job.scan.points or [Quantity(float(f"{like.unit.from_si(value):.12g}"), like.unit) for value in default]

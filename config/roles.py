@@ -4,19 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, StrictBool, model_validator
 
-from .fields import (
-    AnyQuantity,
-    Certificate,
-    Correction,
-    Duration,
-    Fraction,
-    Name,
-    Pressure,
-    Table,
-    Uncertainty,
-    Volume,
-    with_unit,
-)
+from .certificates import Certificate, Correction
+from .fields import AnyQuantity, Duration, Fraction, Name, PositivePressure, Table, Volume, with_unit
+from .uncertainties import Uncertainty
 from .units import Quantity
 
 MANUAL = "manual"
@@ -37,7 +27,7 @@ class SensorRole(Role):
 
     uncertainty: Uncertainty | None = None
     correction: Correction | None = None
-    zero_limit: Annotated[Pressure, Field(gt=0)] | None = None
+    zero_limit: PositivePressure | None = None
 
 
 class ChannelsRole(Role):

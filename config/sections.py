@@ -16,7 +16,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from .fields import Angle, Distance, Fraction, Length, Positive, RelativeUncertainty, Table
+from .fields import Angle, Distance, Fraction, Length, Positive, Table
+from .uncertainties import RelativeUncertainty
 
 Shape = Literal["circle", "rectangle", "annulus", "chamfered", "rounded"]
 Method = Literal["log-linear", "log-chebyshev", "equal-area", "mean-point", "axis"]

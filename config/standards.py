@@ -5,14 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from .fields import (
-    Area,
+from .fields import Area, Length, Table
+from .uncertainties import (
     Coefficient,
     HumidityUncertainty,
-    Length,
     PressureUncertainty,
     RelativeUncertainty,
-    Table,
     TemperatureUncertainty,
     Uncertainty,
     stated_in,

@@ -4,29 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .fields import (
-    Correction,
-    Density,
-    Duration,
-    Length,
-    Name,
-    Positive,
-    Pressure,
-    PressureUncertainty,
-    Table,
-    TemperatureUncertainty,
-    Uncertainty,
-    Volume,
-    si,
-    stated_in,
-    with_unit,
-)
+from .certificates import Correction
+from .fields import Density, Duration, Length, Name, Positive, PositivePressure, Pressure, Table, Volume, si, with_unit
+from .uncertainties import PressureUncertainty, TemperatureUncertainty, Uncertainty, stated_in
 from .units import Quantity, quantity
 
 Method = Literal["direct", "prover", "tank", "weighing", "master-meter", "bell", "pvt", "nozzle"]
 KFactor = Annotated[float, si("pulses per volume"), Field(gt=0)]
 Expansion = Annotated[float, si("expansion"), Field(gt=-0.001, lt=0.01)]
-PositivePressure = Annotated[Pressure, Field(gt=0)]
 
 _NOZZLE = ("throat", "discharge_coefficient", "critical_flow_function")
 _NEEDS: dict[Method, tuple[str, ...]] = {"pvt": ("volume",), "nozzle": _NOZZLE}

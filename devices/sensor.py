@@ -11,8 +11,8 @@ from typing import Any
 
 from ophyd.status import Status
 
+from ..config.certificates import Correction
 from ..config.errors import RunError
-from ..config.fields import Correction
 from ..config.roles import Interlock
 from ..config.units import Quantity, Unit, usual_unit
 from .background import Busy, Task

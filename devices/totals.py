@@ -6,8 +6,8 @@ from typing import Protocol, runtime_checkable
 
 from ophyd.status import Status
 
+from ..config.certificates import Correction
 from ..config.errors import RunError
-from ..config.fields import Correction
 from ..config.roles import SwitchRole
 from .background import Busy, Task
 from .drivers.capabilities import Counts, Measures, Pulses, Switches, Weighs

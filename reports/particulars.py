@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 from ..analysis.findings import Text
 from ..analysis.rules import room
-from ..config.fields import Table, Uncertainty
+from ..config.fields import Table
 from ..config.job import NamedResult
 from ..config.lab import Wording
+from ..config.uncertainties import Uncertainty
 from .blocks import Cell, Fact, Grid, Heading, given, joined, phrase
 from .dossier import Dossier
 from .forms import column_heading

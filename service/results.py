@@ -10,7 +10,8 @@ from ..analysis.monte_carlo import checked
 from ..analysis.readings import Readings
 from ..analysis.result import Result
 from ..config.errors import InputError
-from ..config.job import Job, load_job
+from ..config.job import Job
+from ..config.job_files import load_job
 
 if TYPE_CHECKING:
     from pandas import DataFrame

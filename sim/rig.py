@@ -6,8 +6,8 @@ from random import Random
 from typing import Any, Protocol, Self
 
 from ..config import registry
-from ..config.fields import Uncertainty
 from ..config.job import Job
+from ..config.uncertainties import Uncertainty
 from .emulators.base import Emulator
 from .emulators.ptu300 import Ptu300Emulator
 from .emulators.scpi import ScpiChannelEmulator

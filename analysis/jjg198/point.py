@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
 
-from ...config.fields import Uncertainty
 from ...config.jobs.velocity_meter import VelocityMeterJob
+from ...config.uncertainties import Uncertainty
 from ..factors import deviation
 from ..findings import Text
 from ..inputs import (
@@ -127,7 +127,7 @@ class FlowPoint:
         inputs = [stated_relative("standard", STANDARD, standard_of(self.job).uncertainty, self._facility_reading)]
         for name, uncertainty in self.instruments.items():
             label, unit = INSTRUMENTS[name]
-            relative = uncertainty is not None and uncertainty.stated.kind == "fraction"
+            relative = uncertainty is not None and uncertainty.relative
             inputs.append(stated(name, label, uncertainty, 1.0, "" if relative else unit))
         return inputs
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ...config.fields import Uncertainty
 from ...config.jobs.velocity_meter import VelocityMeterJob
+from ...config.uncertainties import Uncertainty
 from ...config.volume_standard import VolumeStandard
 from ..inputs import FLOATS, Maths, Number
 from ..readings import Row
@@ -50,7 +50,7 @@ class Repeat:
     def measured(self, instrument: str, value: Number) -> Number:
         """`value` with the instrument's error, which is in proportion where its uncertainty is a percentage."""
         uncertainty: Uncertainty | None = getattr(self.standard, instrument)
-        relative = uncertainty is not None and uncertainty.stated.kind == "fraction"
+        relative = uncertainty is not None and uncertainty.relative
         return value + self.x[instrument] * (value if relative else 1)
 
     def read(self, column: str, instrument: str | None = None) -> Number:

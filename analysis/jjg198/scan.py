@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from ...config.job import set_points
 from ...config.jobs.velocity_meter import VelocityMeter, VelocityMeterJob
 from ...config.units import Quantity
 from .. import rules
 from ..findings import Finding, Text, exceeds, listed, not_checked
-from ..flow_points import shares_of_range
+from ..flow_points import set_points, shares_of_range
 from ..readings import Label, Readings, Row
 from .repeat import Repeat, standard_of
 from .standards import at_meter, compared, gives_gas_mass, known_flow

@@ -2,9 +2,10 @@
 
 from typing import Annotated
 
-from ..fields import AngleUncertainty, Positive, one_of, with_unit
+from ..fields import Positive, one_of, with_unit
 from ..job import Job, RangedMeter
 from ..standards import AirStandard
+from ..uncertainties import AngleUncertainty
 from ..units import Quantity
 
 SpeedQuantity = Annotated[Quantity, with_unit("speed")]

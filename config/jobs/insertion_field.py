@@ -4,23 +4,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..fields import (
+from ..fields import Area, Fraction, Pressure, Speed, Table, Temperature, with_unit
+from ..job import Job, Meter, NamedResult
+from ..sections import Section, Traverse
+from ..uncertainties import (
     AngleUncertainty,
-    Area,
-    Fraction,
-    Pressure,
     PressureUncertainty,
     RelativeUncertainty,
-    Speed,
-    Table,
-    Temperature,
     TemperatureUncertainty,
     Uncertainty,
     stated_in,
-    with_unit,
 )
-from ..job import Job, Meter, NamedResult
-from ..sections import Section, Traverse
 from ..units import Quantity
 from .insertion_angles import InsertionClass
 

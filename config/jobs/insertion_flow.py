@@ -4,9 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from ..fields import Angle, Distance, Length, Positive, RelativeUncertainty, Speed, Table, with_unit
+from ..fields import Angle, Distance, Length, Positive, Speed, Table, with_unit
 from ..job import Job, NamedResult, RangedMeter
 from ..standards import AirStandard
+from ..uncertainties import RelativeUncertainty
 from ..units import Quantity
 from .insertion_angles import InsertionClass
 

@@ -5,9 +5,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ..fields import Angle, AngleUncertainty, PressureUncertainty, Speed, Table, Uncertainty, stated_in
+from ..fields import Angle, Speed, Table
 from ..job import Job
 from ..standards import AirStandard
+from ..uncertainties import AngleUncertainty, PressureUncertainty, Uncertainty, stated_in
 
 Pitch = Annotated[Angle, Field(gt=-math.pi / 2, lt=math.pi / 2)]
 

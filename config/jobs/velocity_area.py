@@ -5,26 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..fields import (
-    Angle,
-    Area,
-    Count,
-    Density,
-    Fraction,
-    Length,
-    Name,
-    Positive,
-    PressureUncertainty,
-    Table,
-    TemperatureUncertainty,
-    Uncertainty,
-    one_of,
-    si,
-    stated_in,
-    with_unit,
-)
+from ..fields import Angle, Area, Count, Density, Fraction, Length, Name, Positive, Table, one_of, si, with_unit
 from ..job import Job, Meter
 from ..sections import Section, Traverse
+from ..uncertainties import PressureUncertainty, TemperatureUncertainty, Uncertainty, stated_in
 from ..units import Quantity, quantity
 
 Rate = Annotated[Quantity, with_unit("flow", positive=True)]

@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from ..fields import Duration, Name, Positive, Pressure, Table, one_of, with_unit
+from ..fields import Duration, Name, Positive, PositivePressure, Pressure, Table, one_of, with_unit
 from ..flow_standard import FlowMeter
 from ..job import Job
 from ..units import Quantity
-from ..volume_standard import Fluid, KFactor, Method, PositivePressure, VolumeStandard
+from ..volume_standard import Fluid, KFactor, Method, VolumeStandard
 
 Principle = Literal["turbine", "vortex", "swirl", "electromagnetic", "ultrasonic", "shunt-rotor", "laser-doppler"]
 

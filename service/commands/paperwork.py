@@ -63,7 +63,7 @@ def revise(
 ) -> None:
     """Re-analyse a run with a corrected input, as a numbered revision."""
     from ...config.errors import InputError
-    from ...config.job import read_job
+    from ...config.job_files import read_job
     from ...records import revising
     from ..results import stored_results
     from ..stores import local_store

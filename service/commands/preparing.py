@@ -50,7 +50,8 @@ def points(
 ) -> None:
     """Show a job's set points, or its probe positions."""
     from ...analysis.reduction import analysis_of
-    from ...config.job import parse_live_job, read_job
+    from ...config.job import parse_live_job
+    from ...config.job_files import read_job
     from ..results import stored_results
 
     job = parse_live_job(read_job(job_file, stored_results(store)))
@@ -83,7 +84,7 @@ def template(
 ) -> None:
     """Write a job's blank record form as a workbook."""
     from ...config.errors import InputError
-    from ...config.job import load_job
+    from ...config.job_files import load_job
     from ...records.sheets import write_template
     from ..results import stored_results
 

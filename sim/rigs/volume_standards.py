@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...config.fields import Correction
+from ...config.certificates import Correction
 from ...config.units import quantity, written
 from ..emulators.alicat import AlicatEmulator
 from ..emulators.keysight_53220a import Keysight53220aEmulator

@@ -7,7 +7,7 @@ from flowrig.analysis import probe_3d
 from flowrig.analysis.five_hole import Curves, Holes
 from flowrig.analysis.reduction import reduce
 from flowrig.config.errors import InputError
-from flowrig.config.job import load_job
+from flowrig.config.job_files import load_job
 from support.cases import assert_holds, table
 from support.traverses import HALF_PERCENT, broken, found, named, reduced, sphere, sweep_rows, tunnel
 

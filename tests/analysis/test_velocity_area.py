@@ -8,7 +8,7 @@ from flowrig.analysis import velocity_area
 from flowrig.analysis.readings import Readings
 from flowrig.analysis.reduction import reduce
 from flowrig.config.errors import InputError
-from flowrig.config.job import load_job
+from flowrig.config.job_files import load_job
 from support.cases import assert_holds, codes, expected_of, job_of, readings_of, table
 from support.traverses import EXACT, broken, circle, facility, facility_rows, found, rectangle, reduced
 

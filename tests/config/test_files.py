@@ -2,7 +2,8 @@ import pytest
 
 from flowrig.config.errors import InputError
 from flowrig.config.files import read_toml
-from flowrig.config.job import parse_job, read_job
+from flowrig.config.job import parse_job
+from flowrig.config.job_files import read_job
 from support.cases import CASES
 
 JOB = (CASES / "insertion-flow-appendix-g" / "job.toml").read_text(encoding="utf-8") + '\n[record]\nplace = "计量院"\n'

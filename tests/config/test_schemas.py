@@ -6,8 +6,9 @@ import random
 import pytest
 from scipy import constants
 
+from flowrig.config.certificates import Correction
 from flowrig.config.errors import InputError
-from flowrig.config.fields import Correction, Uncertainty
+from flowrig.config.uncertainties import Uncertainty
 from flowrig.config.units import quantity, written
 from support.cases import job_of
 

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 from flowrig.analysis.reduction import reduce
 from flowrig.config.errors import InputError, RunError
 from flowrig.config.files import Document
-from flowrig.config.job import load_job
+from flowrig.config.job_files import load_job
 from flowrig.config.lab import Lab
 from flowrig.records.chain import ChainWriter, read_chain
 from flowrig.records.exporting import export

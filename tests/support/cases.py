@@ -9,7 +9,8 @@ from pathlib import Path
 from flowrig.analysis.readings import Readings
 from flowrig.config.columns import COLUMNS
 from flowrig.config.files import Document
-from flowrig.config.job import merged, parse_job, read_job
+from flowrig.config.job import merged, parse_job
+from flowrig.config.job_files import read_job
 
 CASES = Path(__file__).resolve().parents[1] / "cases"
 
