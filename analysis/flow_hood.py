@@ -14,7 +14,7 @@ from .inputs import METER_SCATTER, Maths, Number, scatter, scatter_or_resolution
 from .orifice import flow_reference
 from .readings import Label, Readings
 from .reference import Reference
-from .result import Point, Result
+from .result import Point, Result, largest
 from .uncertainty import Budget
 
 __all__ = ["SETTLE", "WARM_UP", "checks", "flows", "nominal", "points", "reduce", "reference", "repeats"]
@@ -61,7 +61,7 @@ def reduce(job: FlowHoodJob, readings: Readings) -> Result:
     groups = readings.by("point")
     results = tuple(_point(job, standard, label, rows) for label, rows in groups.items())
     summary = {
-        "error_m3_h": max((item["error_m3_h"] for item in results), key=abs),
+        "error_m3_h": largest(results, "error_m3_h"),
         "U_max_m3_h": max(item["U_m3_h"] for item in results),
         "limit_m3_h": job.meter.limit and 3600 * job.meter.limit,
         "resolution_m3_h": job.meter.resolution and 3600 * job.meter.resolution.step,

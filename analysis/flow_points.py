@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..config.job import Job, RangedMeter
-from ..config.units import Quantity
+from ..config.units import Quantity, Unit
 from .findings import exceeds
 from .readings import Readings
 from .reference import Reference
@@ -21,10 +21,10 @@ def flow_points(flows: Sequence[Quantity], repeats: int) -> list[dict[str, Any]]
     return [{"point": point, "flow_m3_h": 3600 * flow.si, "repeats": repeats} for point, flow in enumerate(flows, 1)]
 
 
-def nominal_pairs(reference: Reference, flows: Sequence[Quantity], repeats: int) -> Readings:
-    """What the standard and a faultless meter would show at each flow."""
+def nominal_pairs(reference: Reference, flows: Sequence[Quantity], repeats: int, unit: Unit | None = None) -> Readings:
+    """What the standard and a faultless meter would show at each flow, in `unit` or else in the first flow's."""
     rows = [{"point": point, **reference.nominal(flow.si), "meter": flow.si} for point, flow in enumerate(flows, 1)]
-    units: dict[str, str] = dict.fromkeys(("standard", "meter"), flows[0].unit.symbol)
+    units: dict[str, str] = dict.fromkeys(("standard", "meter"), (unit or flows[0].unit).symbol)
     return Readings.from_si([row for row in rows for _ in range(repeats)], units)
 
 

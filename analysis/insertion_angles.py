@@ -7,23 +7,13 @@ from typing import Any
 
 from ..config.jobs.insertion_angles import InsertionAnglesJob
 from . import rules
+from .comparison import Comparison, within_class
 from .findings import Finding, Text, exceeds, listed, not_checked
-from .inputs import Maths, Number, stated
-from .insertion import (
-    MARKINGS,
-    REPEATS,
-    TIGHT,
-    Comparison,
-    auxiliaries_fine_enough,
-    bands_covered,
-    percent,
-    standard_steady,
-    three_points,
-    within_class,
-)
+from .inputs import PITCH, YAW, Maths, Number, stated
+from .insertion import MARKINGS, REPEATS, TIGHT, bands_covered, instruments_suit, standard_steady, three_points
 from .readings import Label, Readings
 from .reference import Reference, air_reference
-from .result import Point, Result
+from .result import Point, Result, largest, percent
 from .uncertainty import Budget
 
 SETTLE = 20.0
@@ -81,11 +71,10 @@ def reduce(job: InsertionAnglesJob, readings: Readings) -> Result:
         _speed(point, [item for item in results if item["point"] == point])
         for point in dict.fromkeys(item["point"] for item in results)
     ]
-    drifts = [speed["drift_pct"] for speed in speeds if speed["drift_pct"] is not None]
     summary = {
         "K_min": min(item["K"] for item in results),
         "K_max": max(item["K"] for item in results),
-        "drift_pct": max(drifts, default=None),
+        "drift_pct": largest(speeds, "drift_pct"),
         "U_max_pct": max(item["U_pct"] for item in results),
         "speeds": speeds,
     }
@@ -114,8 +103,8 @@ def _position(job: InsertionAnglesJob, point: Label, position: Label, comparison
 
     inputs = [
         *comparison.inputs(),
-        stated("pitch", Text("Pitch angle", "俯仰角"), angle, pitch, "rad"),
-        stated("yaw", Text("Yaw angle", "偏航角"), angle, yaw, "rad"),
+        stated("pitch", PITCH, angle, pitch, "rad"),
+        stated("yaw", YAW, angle, yaw, "rad"),
     ]
     budget = Budget(coefficient, inputs, "K", "relative", _EQUATION, "7.2.1.2 f (5)")
     values = {
@@ -201,7 +190,7 @@ def _test_conditions(
     yield from rules.enough_repeats({label: item.rows for label, item in comparisons.items()}, REPEATS, "7.2.1.2 c")
     yield from rules.waited(readings, SETTLE, "7.2.1.2 c")
     yield from standard_steady(comparisons)
-    expanded = {point: standard.budget(rows).U / 100 for point, rows in readings.by("point").items()}
+    expanded = {point: standard.expanded(rows) for point, rows in readings.by("point").items()}
     yield from rules.standard_fine_enough(expanded, 0.01, "%", "6.2.1", "6.2.1")
     angle = job.standard and job.standard.angle
     if angle is None:
@@ -214,6 +203,4 @@ def _test_conditions(
             "The angles' uncertainty exceeds 0.1°.",
             "俯仰角和偏航角的不确定度超过 0.1°。",
         )
-    yield from standard.findings(readings, "6.2.2")
-    yield from auxiliaries_fine_enough(standard)
-    yield from rules.zero_held(job, "6.2.1")
+    yield from instruments_suit(job, standard, readings)

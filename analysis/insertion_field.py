@@ -7,13 +7,13 @@ from typing import Any
 
 from ..config.jobs.insertion_field import InsertionFieldJob
 from . import rules
+from .comparison import within_class
 from .factors import range_deviation
 from .findings import Text, listed
 from .five_hole import FORMULA, Holes
-from .insertion import MARKINGS, percent, within_class
-from .insertion_flow import WARM_UP
-from .readings import Cell, Label, Readings, Row
-from .result import Point, Result
+from .insertion import MARKINGS, WARM_UP
+from .readings import Cell, Label, Readings
+from .result import NO_BUDGET, Point, Result, percent
 from .rules import Check
 from .stack import conduct, flue_gas, site
 from .stack.budget import GroupModel, mean_budget
@@ -21,11 +21,11 @@ from .stack.conduct import GROUPS
 from .stack.counts import usual_counts
 from .stack.group import Group, meter_deviation, simulated_speeds, simulation_factor
 from .stack.group import group_is_steady as group_is_steady
-from .stack.reading import Fault, curves_of, fault_of, is_raw
+from .stack.reading import curves_of, is_raw
 from .traverses.geometry import Geometry
 from .traverses.layouts import lay_out
 from .traverses.positions import Layout
-from .traverses.survey import NO_BUDGET, REPEATS, Survey, surveys_whole
+from .traverses.survey import REPEATS, Survey, surveys_whole
 
 # The flow and the gas that `nominal` readings assume.
 _USUAL_SPEED = 12.0
@@ -59,11 +59,6 @@ def layout(job: InsertionFieldJob) -> Layout:
 
 def points(job: InsertionFieldJob) -> list[dict[str, Any]]:
     return [position.keys for position in layout(job).positions]
-
-
-def reading_fault(job: InsertionFieldJob, row: Row) -> Fault | None:
-    """Why a reading of `p1` to `p5` gives no speed, or None if it is usable."""
-    return fault_of(curves_of(job), Holes.of(row))
 
 
 def checks(job: InsertionFieldJob) -> list[Check]:
@@ -123,7 +118,7 @@ def reduce(job: InsertionFieldJob, readings: Readings) -> Result:
         *conduct.walls_alike(valid),
         *site.site_suits(job, grid),
         *site.layout_suits(job, grid),
-        *site.standard_suits(job, models),
+        *site.standard_suits(job, job.standard, models),
         *rules.warmed_up(job, WARM_UP, "7.2.2 b"),
         *rules.zero_held(job, "6.2.2"),
         *within_class(errors, {counted: summary["repeatability_pct"]}, job.meter.accuracy_class),

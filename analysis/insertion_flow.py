@@ -6,27 +6,16 @@ from typing import Any
 
 from ..config.jobs.insertion_flow import InsertionFlowJob
 from . import rules
+from .comparison import Comparison, within_class
 from .findings import Finding, Text, exceeds, not_checked
+from .flow_points import nominal_pairs
 from .inputs import Maths, Number, stated_relative
-from .insertion import (
-    MARKINGS,
-    REPEATS,
-    TIGHT,
-    Comparison,
-    auxiliaries_fine_enough,
-    bands_covered,
-    percent,
-    standard_steady,
-    three_points,
-    within_class,
-)
+from .insertion import MARKINGS, REPEATS, TIGHT, WARM_UP, bands_covered, instruments_suit, standard_steady, three_points
 from .readings import Label, Readings
 from .reference import Reference, air_reference
-from .result import Point, Result
+from .result import Point, Result, largest, percent
 from .site_factors import ANGLE_FORMULA, factors, site_findings
 from .uncertainty import Budget
-
-WARM_UP = 20 * 60.0
 
 
 def checks(job: InsertionFlowJob) -> list[rules.Check]:
@@ -48,12 +37,7 @@ def points(job: InsertionFlowJob) -> list[dict[str, Any]]:
 
 
 def nominal(job: InsertionFlowJob) -> Readings:
-    rows = [
-        {"point": point, **reference(job).nominal(rate.si), "meter": rate.si}
-        for point, rate in enumerate(three_points(job, job.meter), 1)
-        for _ in range(job.scan.repeats or REPEATS)
-    ]
-    return Readings.from_si(rows, dict.fromkeys(("standard", "meter"), job.meter.max.unit.symbol))
+    return nominal_pairs(reference(job), three_points(job, job.meter), job.scan.repeats or REPEATS, job.meter.max.unit)
 
 
 def reduce(job: InsertionFlowJob, readings: Readings) -> Result:
@@ -68,8 +52,8 @@ def reduce(job: InsertionFlowJob, readings: Readings) -> Result:
     summary = {
         "K_bore": results[0]["K_bore"],
         "K_profile": results[0]["K_profile"],
-        "error_pct": max((item["error_pct"] for item in results), key=abs),
-        "repeatability_pct": max((value for value in repeatabilities.values() if value is not None), default=None),
+        "error_pct": largest(results, "error_pct"),
+        "repeatability_pct": largest(results, "repeatability_pct"),
         "U_max_pct": max(item["U_pct"] for item in results),
     }
     findings = (
@@ -126,7 +110,7 @@ def _test_conditions(
     if job.meter.accuracy_class is None:
         yield not_checked("6.2.1", Text("the standard's adequacy", "标准装置的不确定度"), "meter.accuracy_class")
     else:
-        expanded = {label: standard.budget(item.rows).U / 100 for label, item in comparisons.items()}
+        expanded = {label: standard.expanded(item.rows) for label, item in comparisons.items()}
         yield from rules.standard_fine_enough(expanded, job.meter.accuracy_class / 300, "%", "MPE/3", "6.2.1")
     duct = job.duct
     if duct.diameter is None or duct.upstream is None or duct.downstream is None:
@@ -140,6 +124,4 @@ def _test_conditions(
             "Table 2 asks for a test section of at least 1 m hydraulic diameter and 21 diameters' length.",
             "测试段不满足表 2 的要求（水力直径不小于 1 m，长度不小于 21 倍水力直径）。",
         )
-    yield from standard.findings(readings, "6.2.2")
-    yield from auxiliaries_fine_enough(standard)
-    yield from rules.zero_held(job, "6.2.1")
+    yield from instruments_suit(job, standard, readings)

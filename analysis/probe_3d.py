@@ -12,8 +12,7 @@ from .five_hole import FORMULA, HOLES, Curves, Holes, monotonic_run, yaw_nulled
 from .insertion import REPEATS, TIGHT
 from .probe_sweep import USUAL_DENSITY, Repeats, gathered
 from .readings import Readings
-from .result import Point, Result
-from .traverses.survey import NO_BUDGET
+from .result import NO_BUDGET, Point, Result
 from .uncertainty import Budget
 
 

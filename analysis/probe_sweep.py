@@ -7,11 +7,23 @@ from functools import cached_property
 from statistics import fmean
 
 from ..config.jobs.probe_3d import TunnelStandard
-from .findings import Text
 from .five_hole import Curves, Holes, Knot, hole_inputs
-from .inputs import STANDARD, Input, Maths, Number, scatter, stated, stated_relative
-from .readings import Label, Readings, Row
-from .traverses.survey import SCATTER, by_part
+from .inputs import (
+    DP,
+    FLUCTUATION,
+    PITCH,
+    PITOT_COEFFICIENT,
+    SCATTER,
+    STANDARD,
+    UNIFORMITY,
+    Input,
+    Maths,
+    Number,
+    scatter,
+    stated,
+    stated_relative,
+)
+from .readings import Label, Readings, Row, by_part
 from .uncertainty import Budget
 
 # Readings whose pitches lie this close are repeats.
@@ -59,17 +71,13 @@ class Repeats:
         standard, speed = self.standard, math.sqrt(2 * self.dynamic / USUAL_DENSITY)
         inputs = [
             stated_relative("standard", STANDARD, standard.uncertainty, speed),
-            stated_relative("uniformity", Text("Uniformity of the flow", "流场均匀性"), standard.uniformity),
-            stated_relative("fluctuation", Text("Fluctuation of the flow", "流量波动"), standard.fluctuation),
+            stated_relative("uniformity", UNIFORMITY, standard.uniformity),
+            stated_relative("fluctuation", FLUCTUATION, standard.fluctuation),
         ]
         if standard.uncertainty is None and (coefficient := standard.coefficient):
             inputs += [
-                stated_relative(
-                    "coefficient", Text("Pitot tube coefficient", "皮托管校准系数"), coefficient, coefficient.value
-                ),
-                stated_relative(
-                    "dp", Text("Differential pressure", "差压"), standard.dp, self.dynamic / coefficient.value
-                ),
+                stated_relative("coefficient", PITOT_COEFFICIENT, coefficient, coefficient.value),
+                stated_relative("dp", DP, standard.dp, self.dynamic / coefficient.value),
             ]
         return inputs
 
@@ -91,7 +99,7 @@ class Repeats:
         """The standard uncertainty, in degrees, of the pitch that the curve gives for this F1."""
         slope = curves.pitch(self.knot.f1, 1)
         inputs = [
-            stated("angle", Text("Pitch angle", "俯仰角"), self.standard.angle, 0.0, "rad"),
+            stated("angle", PITCH, self.standard.angle, 0.0, "rad"),
             *hole_inputs(self.standard.holes),
             scatter("scatter", SCATTER, self._f1s, ""),
         ]

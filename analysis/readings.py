@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
+from typing import overload
 
 from ..config.certificates import Correction
 from ..config.columns import COLUMNS
-from ..config.errors import InputError
+from ..config.errors import InputError, suggest
 from ..config.units import Kind, Unit, unit, usual_unit
 
 Label = int | str
@@ -124,7 +125,11 @@ class Readings(Sequence[Row]):
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
 
-    def __getitem__(self, index: int) -> Row:  # pyright: ignore[reportIncompatibleMethodOverride]
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Row]: ...
+    def __getitem__(self, index: int | slice) -> Row | Sequence[Row]:
         return self.rows[index]
 
     def has(self, *names: str) -> bool:
@@ -204,3 +209,15 @@ def _unit_for(column: str, units: Mapping[str, str]) -> Unit | None:
         return unit(units[column])
     kinds = COLUMNS[column].kinds
     return usual_unit(kinds[0]) if kinds else None
+
+
+def by_part(readings: Readings, *parts: str) -> list[Readings]:
+    """The rows of each of `parts`. A row that names none is of the first."""
+
+    def part_of(row: Row) -> str:
+        part = str(row.label("part") or parts[0]).lower()
+        if part not in parts:
+            raise row.error(f"there is no part '{part}'; {suggest(part, parts)}")
+        return part
+
+    return [readings.only(row for row in readings if part_of(row) == part) for part in parts]

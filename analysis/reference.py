@@ -9,7 +9,19 @@ from ..config.standards import AirStandard
 from ..config.units import Kind, quantity
 from .air import Air, air_in_range, density, pitot_speed
 from .findings import Finding, Text, not_checked
-from .inputs import FLOATS, STANDARD, Input, Maths, Number, stated, stated_relative
+from .inputs import (
+    DP,
+    FLOATS,
+    FLUCTUATION,
+    PITOT_COEFFICIENT,
+    STANDARD,
+    UNIFORMITY,
+    Input,
+    Maths,
+    Number,
+    stated,
+    stated_relative,
+)
 from .readings import Cell, Readings, Row
 from .uncertainty import Budget
 
@@ -42,8 +54,8 @@ class Reference:
         mean = fmean(map(self.indicated, rows))
         given = {
             "standard": (STANDARD, self.standard.uncertainty),
-            "uniformity": (Text("Uniformity of the flow", "流场均匀性"), self.standard.uniformity),
-            "fluctuation": (Text("Fluctuation of the flow", "流量波动"), self.standard.fluctuation),
+            "uniformity": (UNIFORMITY, self.standard.uniformity),
+            "fluctuation": (FLUCTUATION, self.standard.fluctuation),
         }
         return [stated_relative(name, label, value, mean) for name, (label, value) in given.items()]
 
@@ -57,6 +69,10 @@ class Reference:
     def budget(self, rows: Readings) -> Budget:
         """The standard's own relative uncertainty at a point."""
         return Budget(lambda x, maths: self.mean(rows, x, maths), self.inputs(rows), "standard", "relative")
+
+    def expanded(self, rows: Readings) -> float:
+        """That budget's U, as a ratio."""
+        return self.budget(rows).U / 100
 
     def nominal(self, value: float) -> dict[str, Cell]:
         """The SI cells of a reading that would give `value`."""
@@ -84,7 +100,7 @@ class DifferentialReference(Reference):
         air, standard = _mean_air(rows), self.standard
         return [
             *super().inputs(rows),
-            stated("dp", Text("Differential pressure", "差压"), standard.dp, rows.mean("dp"), "Pa"),
+            stated("dp", DP, standard.dp, rows.mean("dp"), "Pa"),
             stated("temperature", Text("Air temperature", "空气温度"), standard.temperature, air.temperature, "K"),
             stated("pressure", Text("Air pressure", "气压"), standard.pressure, air.pressure, "Pa"),
             stated("humidity", Text("Humidity", "相对湿度"), standard.humidity, air.humidity, ""),
@@ -125,8 +141,7 @@ class PitotReference(DifferentialReference):
     def inputs(self, rows: Readings) -> list[Input]:
         coefficient = self.standard.coefficient
         assert coefficient is not None
-        label = Text("Pitot tube coefficient", "皮托管校准系数")
-        return [*super().inputs(rows), stated("coefficient", label, coefficient, coefficient.value, "")]
+        return [*super().inputs(rows), stated("coefficient", PITOT_COEFFICIENT, coefficient, coefficient.value, "")]
 
 
 def erring_density(air: Air, x: Mapping[str, Number], maths: Maths) -> Number:

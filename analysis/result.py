@@ -1,6 +1,6 @@
 """What a reduction gives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -8,6 +8,9 @@ from ..config.columns import LABELS
 from .findings import Finding, Text, Verdict
 from .readings import Label, Readings
 from .uncertainty import Budget
+
+# The keys that stand in for the budget of a point that has no value.
+NO_BUDGET = dict.fromkeys(("u_pct", "U_pct", "dof", "U95_pct"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,3 +70,12 @@ class Result:
             "findings": [asdict(finding) for finding in self.findings],
             "verdict": self.verdict,
         }
+
+
+def percent(ratio: float | None) -> float | None:
+    return None if ratio is None else 100 * ratio
+
+
+def largest(points: Iterable[Mapping[str, Any]], key: str) -> float | None:
+    """The value of `key` that is greatest in magnitude, with its sign, among the points that have one."""
+    return max((point[key] for point in points if point[key] is not None), key=abs, default=None)

@@ -8,14 +8,14 @@ from typing import Any
 from ..config.jobs.spindle import SpindleJob
 from ..config.units import Quantity
 from . import rules
+from .comparison import Comparison, within_class
 from .findings import Finding, Text
 from .flow_points import flow_points, nominal_pairs, set_points, shares_of_range
 from .inputs import METER_SCATTER, Input, Maths, Number, scatter, scatter_or_resolution
-from .insertion import Comparison, percent, within_class
 from .orifice import flow_reference
 from .readings import Label, Readings
 from .reference import Reference
-from .result import Point, Result
+from .result import Point, Result, largest, percent
 from .uncertainty import Budget
 
 WARM_UP = 5 * 60.0
@@ -70,8 +70,8 @@ def reduce(job: SpindleJob, readings: Readings) -> Result:
     errors = {item["point"]: item["error_pct"] for item in results}
     repeatabilities = {item["point"]: item["repeatability_pct"] for item in results}
     summary = {
-        "error_pct": max(errors.values(), key=abs),
-        "repeatability_pct": max((value for value in repeatabilities.values() if value is not None), default=None),
+        "error_pct": largest(results, "error_pct"),
+        "repeatability_pct": largest(results, "repeatability_pct"),
         "U_max_pct": max(item["U_pct"] for item in results),
         "limit_pct": job.meter.accuracy_class,
     }
@@ -114,7 +114,7 @@ def _test_conditions(job: SpindleJob, readings: Readings, groups: Mapping[Label,
     yield from rules.enough_repeats(groups, _least_repeats(job), "7.1")
     yield from rules.warmed_up(job, WARM_UP, "7.1")
     yield from rules.room_within(job, readings, "6.1", temperature=(5, 45), humidity=(35, 95), pressure=(86, 106))
-    expanded = {label: standard.budget(rows).U / 100 for label, rows in groups.items()}
+    expanded = {label: standard.expanded(rows) for label, rows in groups.items()}
     yield from rules.standard_fine_enough(expanded, job.meter.accuracy_class / 300, "%", "MPE/3", "6.2")
     yield from standard.findings(readings, "6.2")
     yield from rules.zero_held(job, "6.2")

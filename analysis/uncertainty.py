@@ -5,7 +5,7 @@ linear propagation here and the Monte Carlo method alike.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -159,8 +159,3 @@ class Budget:
 
 def _finite(dof: float) -> float | None:
     return dof if math.isfinite(dof) else None
-
-
-def evaluate(model: Callable[[Mapping[str, Any], Maths], Any], inputs: Sequence[Input]) -> float:
-    """A model's value at its inputs' values, with no propagation."""
-    return float(model({item.name: item.value for item in inputs}, Maths()))

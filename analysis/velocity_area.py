@@ -1,7 +1,7 @@
 """Verification of a velocity-area flow facility (JJG 835-1993): against a standard (12) or on site (13)."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ..config.errors import InputError
@@ -11,19 +11,18 @@ from . import rules
 from .conformity import decide, least_favourable
 from .findings import Text
 from .flow_points import set_points
-from .insertion import percent
 from .jjg835 import clauses, facility_rules, probe_rules, stability
 from .jjg835.facility_flow import FacilityFlow
 from .jjg835.local_speed import nominal_cells
 from .jjg835.local_speed import speed_of as speed_of
 from .jjg835.symmetry import delta_index
-from .readings import Cell, Label, Readings
-from .result import Point, Result
+from .readings import Cell, Label, Readings, by_part
+from .result import NO_BUDGET, Point, Result, largest, percent
 from .rules import Check
 from .traverses.area import delta_area, section_measured
 from .traverses.layouts import lay_out
 from .traverses.positions import Layout
-from .traverses.survey import NO_BUDGET, REPEATS, Survey, by_part, surveys_whole
+from .traverses.survey import REPEATS, Survey, surveys_whole
 
 WARM_UP = clauses.WARM_UP
 INTERVAL_YEARS = 3
@@ -191,10 +190,6 @@ def _point(job: VelocityAreaJob, point: Label, flow: FacilityFlow) -> Point:
     return Point(values, flow.budget, survey.rows)
 
 
-def _largest(items: Iterable[Mapping[str, Any]], key: str) -> float | None:
-    return max((item[key] for item in items if item[key] is not None), key=abs, default=None)
-
-
 def _summary(
     job: VelocityAreaJob, grid: Layout, results: Sequence[Point], steadiness: list[dict[str, Any]]
 ) -> dict[str, Any]:
@@ -202,11 +197,11 @@ def _summary(
     geometry, limit = grid.geometry, job.meter.accuracy_class
     parts = {
         "delta_area_pct": percent(delta_area(job.section)),
-        "delta_asymmetry_pct": _largest(results, "delta_asymmetry_pct"),
+        "delta_asymmetry_pct": largest(results, "delta_asymmetry_pct"),
         "delta_probe_pct": percent(job.meter.probe_uncertainty),
         "delta_gauge_pct": percent(job.section.gauge_uncertainty),
     }
-    error, expanded = _largest(results, "error_pct"), _largest(results, "U_pct")
+    error, expanded = largest(results, "error_pct"), largest(results, "U_pct")
     delta, decision = None, {"guard_banded": None, "conformity_pct": None}
     if error is not None:
         delta, decision = abs(error), least_favourable(item for item in results if item.budget)
@@ -227,8 +222,8 @@ def _summary(
         "limit_pct": limit,
         "U_max_pct": expanded,
         **decision,
-        "stability_pct": _largest(steadiness, "stability_pct"),
-        "fluctuation_pct": _largest(steadiness, "fluctuation_pct"),
+        "stability_pct": largest(steadiness, "stability_pct"),
+        "fluctuation_pct": largest(steadiness, "fluctuation_pct"),
         "stability": steadiness,
         "interval_years": INTERVAL_YEARS,
     }

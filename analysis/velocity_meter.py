@@ -9,15 +9,15 @@ from ..config.jobs.velocity_meter import VelocityMeter, VelocityMeterJob
 from .conformity import decide, least_favourable
 from .findings import Finding, Text, exceeds, listed, not_checked, verdict_of
 from .flow_points import flow_points
-from .insertion import percent
 from .jjg198.conditions import WARM_UP, condition_findings
 from .jjg198.inspection import checks, leak_findings, totaliser_findings
 from .jjg198.nominal import nominal
 from .jjg198.point import FlowPoint, ratio_of
 from .jjg198.repeat import Repeat, standard_of
-from .jjg198.scan import ample_pulses, duration, flow_of, flows, rejection, repeats, scan_findings
+from .jjg198.scan import ample_pulses, duration, flow_of, flows, repeats
+from .jjg198.scan_rules import rejection, scan_findings
 from .readings import Label, Readings
-from .result import Point, Result
+from .result import Point, Result, largest, percent
 
 __all__ = [
     "SETTLE", "WARM_UP", "ample_pulses", "checks", "duration", "flow_of", "flows", "nominal", "points", "ratio_of",
@@ -149,11 +149,10 @@ def _point(label: Label, point: FlowPoint, reference: float | None) -> Point:
 
 def _summary(meter: VelocityMeter, readings: Readings, results: Sequence[Point]) -> dict[str, Any]:
     """E_r (eq. 18), the limits, and the fluid's state that appendix 2 prints."""
-    repeatabilities = [item["repeatability_pct"] for item in results if item["repeatability_pct"] is not None]
     temperatures = readings.given("meter_temperature", "standard_temperature")
     pressures = readings.given("meter_gauge_pressure")
     return {
-        "repeatability_pct": max(repeatabilities, default=None),
+        "repeatability_pct": largest(results, "repeatability_pct"),
         "limit_pct": meter.accuracy_class,
         "repeatability_limit_pct": 100 * meter.repeatability_limit,
         "U_max_pct": max(item["U_pct"] for item in results),

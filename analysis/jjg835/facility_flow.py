@@ -7,7 +7,7 @@ from statistics import fmean
 
 from ...config.jobs.velocity_area import VelocityAreaJob
 from ..findings import Text
-from ..inputs import STANDARD, Input, Maths, Number, stated, stated_relative
+from ..inputs import DP, STANDARD, Input, Maths, Number, stated, stated_relative
 from ..readings import Row
 from ..traverses.area import area_inputs, area_model
 from ..traverses.integration import integration_error
@@ -94,7 +94,7 @@ class FacilityFlow:
         ]
         if self._pitot:
             dp, state = self._pitot
-            inputs.append(stated("dp", Text("Differential pressure", "差压"), meter.dp, dp, "Pa"))
+            inputs.append(stated("dp", DP, meter.dp, dp, "Pa"))
             inputs += [
                 stated(name, _STATE[name][0], getattr(meter, name), state[name], _STATE[name][1]) for name in state
             ]

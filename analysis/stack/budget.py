@@ -10,7 +10,7 @@ from ...config.jobs.insertion_field import StackStandard
 from ...config.units import Quantity, unit
 from ..findings import Text
 from ..five_hole import hole_inputs
-from ..inputs import STANDARD, Input, Maths, Number, scatter, scatter_or_resolution, stated, stated_relative
+from ..inputs import PITCH, STANDARD, YAW, Input, Maths, Number, scatter, scatter_or_resolution, stated, stated_relative
 from ..traverses.area import area_inputs, area_model
 from ..traverses.integration import integration_error
 from ..uncertainty import Budget
@@ -60,7 +60,7 @@ class GroupModel:
         """The errors that every group shares."""
         group, job, standard = self.group, self.group.job, self.standard
         layout = group.survey.layout
-        angles = {"yaw": Text("Yaw angle", "偏航角"), "pitch": Text("Pitch angle", "俯仰角")}
+        angles = {"yaw": YAW, "pitch": PITCH}
         return [
             stated_relative("standard", STANDARD, standard.uncertainty, group.axial),
             *(self._probe() if self.by_parts else ()),

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
-from ...config.jobs.insertion_field import InsertionFieldJob
+from ...config.jobs.insertion_field import InsertionFieldJob, StackStandard
 from ..findings import Finding, Text, exceeds, listed, not_checked
+from ..insertion import BAROMETER, THERMOMETER, Auxiliary, auxiliaries_fine_enough
 from ..readings import Label
 from ..rules import standard_fine_enough
 from ..traverses.near_wall import rings_with_near_wall
@@ -13,14 +14,13 @@ from ..traverses.positions import Layout
 from .budget import GroupModel
 from .counts import fewest_blocks, rings
 
-# Table 3: a reading, the limit of the instrument's error there, and the instrument.
 _AUXILIARIES = {
-    "dp": (1250, 12.5, Text("differential gauge (class 1.0)", "差压计（1.0 级）")),
-    "temperature": (293.15, 0.1, Text("thermometer (±0.1 °C)", "温度计（±0.1 ℃）")),
-    "barometer": (101325, 110, Text("barometer (class 0.1)", "气压计（0.1 级）")),
-    "moisture": (1, 0.05, Text("hygrometer (±5 %)", "湿度计（±5 %）")),
-    "o2": (1, 0.05, Text("oxygen analyser (±5 %)", "氧分析仪（±5 %）")),
-    "co2": (1, 0.05, Text("carbon dioxide analyser (±5 %)", "二氧化碳分析仪（±5 %）")),
+    "dp": Auxiliary(1250, 12.5, Text("differential gauge (class 1.0)", "差压计（1.0 级）")),
+    "temperature": THERMOMETER,
+    "barometer": BAROMETER,
+    "moisture": Auxiliary(1, 0.05, Text("hygrometer (±5 %)", "湿度计（±5 %）")),
+    "o2": Auxiliary(1, 0.05, Text("oxygen analyser (±5 %)", "氧分析仪（±5 %）")),
+    "co2": Auxiliary(1, 0.05, Text("carbon dioxide analyser (±5 %)", "二氧化碳分析仪（±5 %）")),
 }
 
 
@@ -100,7 +100,9 @@ def _too_coarse(job: InsertionFieldJob, layout: Layout) -> Text | None:
     )
 
 
-def standard_suits(job: InsertionFieldJob, models: Mapping[Label, GroupModel]) -> Iterator[Finding]:
+def standard_suits(
+    job: InsertionFieldJob, standard: StackStandard, models: Mapping[Label, GroupModel]
+) -> Iterator[Finding]:
     """Table 2 asks for class 5 or better. An instrument that K rests on but has no uncertainty is named."""
     # flowrig's own estimate of the layout's error is no part of the standard's class.
     others = ("meter",) if job.traverse.uncertainty else ("meter", "method")
@@ -111,15 +113,7 @@ def standard_suits(job: InsertionFieldJob, models: Mapping[Label, GroupModel]) -
         for label, model in models.items()
     }
     yield from standard_fine_enough(expanded, 0.05, "%", "5 级 / class 5", "6.2.1")
-    standard = job.standard
-    for name, (reading, limit, what) in _AUXILIARIES.items():
-        if (uncertainty := getattr(standard, name)) and exceeds(uncertainty.expanded(reading), limit):
-            yield Finding(
-                "auxiliary-too-coarse",
-                "6.2.2",
-                f"Table 3 asks for a better {what.en}.",
-                f"{what.zh}不满足表 3 的要求。",
-            )
+    yield from auxiliaries_fine_enough(standard, _AUXILIARIES)
     needed = dict.fromkeys(
         name
         for model in models.values()

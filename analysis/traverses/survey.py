@@ -7,18 +7,14 @@ from functools import cached_property
 from statistics import fmean
 from typing import Any
 
-from ...config.errors import suggest
 from ..factors import deviation
 from ..findings import Finding, Text, exceeds, listed
-from ..inputs import Input
+from ..inputs import SCATTER, Input
 from ..readings import Label, Readings, Row
 from ..rules import enough_repeats
 from .positions import Layout, Place, Position
 
 REPEATS = 3
-SCATTER = Text("Repeatability of the readings", "测量重复性")
-# The keys that stand in for the budget of a traverse that has no mean.
-NO_BUDGET = dict.fromkeys(("u_pct", "U_pct", "dof", "U95_pct"))
 
 OfRow = Callable[[Row], float]
 
@@ -103,18 +99,6 @@ class Survey:
         """The mean of an optional column of angles at each position, in degrees."""
         given = {place: rows.given(name) for place, rows in self.at.items()}
         return {place: math.degrees(fmean(values)) for place, values in given.items() if values}
-
-
-def by_part(readings: Readings, *parts: str) -> list[Readings]:
-    """The rows of each of `parts`. A row that names none is of the first."""
-
-    def part_of(row: Row) -> str:
-        part = str(row.label("part") or parts[0]).lower()
-        if part not in parts:
-            raise row.error(f"there is no part '{part}'; {suggest(part, parts)}")
-        return part
-
-    return [readings.only(row for row in readings if part_of(row) == part) for part in parts]
 
 
 def named(label: Label, place: Place) -> str:

@@ -6,9 +6,8 @@ from itertools import zip_longest
 from statistics import fmean
 
 from ...analysis.findings import Text
-from ...analysis.readings import Readings
+from ...analysis.readings import Readings, by_part
 from ...analysis.result import Point, Result
-from ...analysis.traverses.survey import by_part
 from ...analysis.velocity_area import layout, speed_of
 from ...config.jobs.velocity_area import VelocityAreaJob
 from ...config.sections import Section

@@ -4,8 +4,10 @@ import random
 import pytest
 
 from flowrig.analysis import insertion_field
+from flowrig.analysis.five_hole import Holes
 from flowrig.analysis.readings import Readings
 from flowrig.analysis.reduction import reduce
+from flowrig.analysis.stack.reading import curves_of, fault_of
 from flowrig.config.errors import InputError
 from support.cases import assert_holds, codes, expected_of, job_of, readings_of
 from support.traverses import (
@@ -85,7 +87,7 @@ def test_one_unusable_reading_voids_its_group(probe, change, code):
     result = reduced(job, rows)
     assert "1/1-2" in found(result, code)[0].message and "too-few-groups" in codes(result)
     assert [(point["valid"], point["K"] is None) for point in result.points] == [(False, True), *[(True, False)] * 2]
-    assert [insertion_field.reading_fault(job, row) for row in Readings.from_si(rows[3:5])] == [None, code]
+    assert [fault_of(curves_of(job), Holes.of(row)) for row in Readings.from_si(rows[3:5])] == [None, code]
 
 
 def test_a_missing_position_voids_its_group():
