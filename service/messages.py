@@ -10,9 +10,11 @@ import time
 import urllib.request
 from collections.abc import Callable
 from email.message import EmailMessage
-from typing import Literal
+from typing import Literal, Self
 
+from ..config.bench import BenchFile
 from ..config.notify import Email, Notify
+from .agenda import SIM
 
 Event = Literal["ended", "failed", "waiting"]
 _TIMEOUT = 10.0
@@ -39,6 +41,11 @@ class Messenger:
         self._notify, self._bench = notify, bench
         self._threads: list[threading.Thread] = []
         self._last_waiting = -_BETWEEN_WAITING_MESSAGES
+
+    @classmethod
+    def of(cls, file: BenchFile | None) -> Self:
+        """For a bench file's [notify]. An emulated bench, which has no file, tells nobody."""
+        return cls(Notify(), SIM) if file is None else cls(file.general.notify, file.general.name)
 
     def send(self, event: Event, text: str) -> None:
         if event == "waiting":

@@ -1,8 +1,6 @@
 """An open bench with its RunEngine and its store."""
 
 import atexit
-import sys
-import threading
 from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cached_property
@@ -10,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bluesky import RunEngine
-from bluesky.utils import DefaultDuringTask
 
 from .. import plans
 from ..analysis.reference import PitotReference
@@ -31,6 +28,7 @@ from ..records.store import Store
 from ..sim.clock import VirtualClock
 from ..sim.rig import Rig
 from .agenda import SIM
+from .engines import new_engine, stop_engine
 from .examples import DEMO_JOB
 from .results import ShownResult, stored_results
 from .signals import before_ending
@@ -114,42 +112,6 @@ class Session(Bench):
             and reference.units[reference.column].kind == source.role.max.kind
         ):
             source.follow(reference)
-
-
-class _Waiting(DefaultDuringTask):
-    """Waits for a plan in short spells, since on Windows a wait without end is deaf to Ctrl-C.
-
-    With `plots`, once matplotlib is loaded, Bluesky's own way of waiting keeps its windows alive instead.
-    """
-
-    def __init__(self, *, plots: bool) -> None:
-        self._plots = plots
-        if plots:
-            super().__init__()
-
-    def block(self, blocking_event: threading.Event) -> None:
-        if (
-            self._plots
-            and "matplotlib.pyplot" in sys.modules
-            and "qt" in sys.modules["matplotlib"].get_backend().lower()
-        ):
-            super().block(blocking_event)
-        while not blocking_event.wait(0.2):
-            pass
-
-
-def new_engine(*, interactive: bool) -> RunEngine:
-    """With `interactive`, Ctrl-C pauses a plan, as Bluesky's users expect. Only the main thread can have that."""
-    if interactive and threading.current_thread() is threading.main_thread():
-        return RunEngine({}, during_task=_Waiting(plots=True))
-    return RunEngine({}, context_managers=[], during_task=_Waiting(plots=False))
-
-
-def stop_engine(engine: RunEngine) -> None:
-    """Close a paused run, and end the engine's thread."""
-    if engine.state == "paused":
-        engine.abort("the bench was closed")
-    engine.loop.call_soon_threadsafe(engine.loop.stop)
 
 
 def emulated(jobs: Sequence[Job], seed: int = 0, segment: int = 0) -> Session:

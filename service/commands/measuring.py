@@ -1,13 +1,9 @@
 """Running jobs: the demo, campaigns, resuming, and the emulators as their own process."""
 
 import sys
-import tempfile
 import threading
-from collections.abc import Callable
-from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -22,99 +18,15 @@ from .common import (
     Seed,
     StoreName,
     duration,
-    print_json,
     say,
     show_result,
     tell,
 )
 
-if TYPE_CHECKING:
-    from ...records.store import Store
-    from ..agenda import Agenda
-    from ..runner import Outcome
-
 app = typer.Typer()
 Papers = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Issue each certificate here as its job ends.")
 ]
-
-
-def _carry_out(
-    store: "Store", agendas: "list[Agenda]", *, new: bool, on_complete: Callable[[str], object]
-) -> "list[Outcome]":
-    from ...config.errors import InputError, RunError
-    from ..runner import Runner
-    from ..signals import interruptible
-    from .watching import ProgressBar
-
-    def on_outcome(outcome: "Outcome") -> None:
-        tell(outcome)
-        try:
-            if outcome.error is None and outcome.uid:
-                on_complete(outcome.uid)
-        except (InputError, RunError) as error:
-            tell(f"Its certificate could not be made: {error}")
-            unissued.append(outcome)
-
-    runner, outcomes, unissued = Runner(store, [ProgressBar()], on_outcome), [], []
-    with interruptible(runner.interrupt):
-        for agenda in agendas:
-            if agenda.start is not None:
-                tell(f"The campaign starts at {datetime.fromtimestamp(agenda.start):%Y-%m-%d %H:%M}.")
-            outcomes += runner.run(agenda, new=new)
-            if any(outcome.ends_campaign for outcome in outcomes):
-                tell(f"To carry on: flowrig resume --store {store.root}")
-                break
-    return [
-        replace(outcome, error=RunError("no certificate")) if outcome in unissued else outcome for outcome in outcomes
-    ]
-
-
-def _issuer(store: "Store", out: Path | None, lab_file: Path | None, lang: str) -> Callable[[str], None]:
-    """What issues a finished run's certificate. A bad lab file or folder is refused now, not in the morning."""
-    if out is None:
-        return lambda uid: None
-    from ...records.files import unwritable
-    from ..issuing import issue, lab_of
-
-    lab = lab_of(store, lab_file)
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except OSError as error:
-        raise unwritable(out, error) from None
-    return lambda uid: tell(f"Certificate: {issue(store, store.calibration(uid), lab, lang, out).files[0]}")
-
-
-def _conclude(store: "Store", outcomes: "list[Outcome]", as_json: bool) -> None:
-    """Print each job's result, as far as it got, and exit with 1 if any job did not finish."""
-    from ...analysis.findings import Finding
-    from ...analysis.result import Point, Result
-    from ...config.errors import InputError
-
-    results, wrong = [], any(outcome.error for outcome in outcomes)
-    for outcome in outcomes:
-        try:
-            if outcome.uid is None:
-                raise InputError("the run was not opened")
-            results.append(store.calibration(outcome.uid).result)
-        except InputError as error:
-            why, wrong = outcome.error or error, True
-            finding = Finding("unfinished", "", f"There is no result: {why}", f"没有结果：{why}")
-            results.append(
-                Result(
-                    outcome.job.procedure, (), Point({}), (finding,), serial=outcome.job.meter.serial, uid=outcome.uid
-                )
-            )
-            if outcome.error is None:
-                tell(f"flowrig: {error}")
-    if as_json:
-        print_json([result.to_dict() for result in results])
-    else:
-        for result in results:
-            if result.points:
-                show_result(result, as_json=False)
-    raise typer.Exit(wrong)
 
 
 @app.command()
@@ -128,10 +40,11 @@ def demo(
     from ..examples import DEMO_JOB
     from ..issuing import issue, lab_of
     from ..stores import local_store
+    from .campaigns import carry_out
 
     with local_store(out / "store", create=True) as store:
         agenda = Agenda.of(load_campaign([DEMO_JOB]), SIM, seed=0)
-        (outcome,) = _carry_out(store, [agenda], new=True, on_complete=lambda uid: None)
+        (outcome,) = carry_out(store, [agenda], new=True)
         if outcome.error is not None or outcome.uid is None:
             raise typer.Exit(1)
         calibration = store.calibration(outcome.uid)
@@ -162,11 +75,12 @@ def run(
     from ..agenda import Agenda
     from ..results import stored_results
     from ..stores import local_store
+    from .campaigns import carry_out, conclude, issuer
 
     agenda = Agenda.of(load_campaign(job_files, stored_results(store)), bench, seed)
     with local_store(store, create=True) as opened:
-        outcomes = _carry_out(opened, [agenda], new=True, on_complete=_issuer(opened, out, lab, lang.value))
-        _conclude(opened, outcomes, as_json)
+        outcomes = carry_out(opened, [agenda], new=True, issue=issuer(opened, out, lab, lang.value))
+        conclude(opened, outcomes, as_json)
 
 
 @app.command()
@@ -184,6 +98,7 @@ def resume(
     """Carry on whatever was interrupted."""
     from ..agenda import just, unfinished
     from ..stores import local_store
+    from .campaigns import carry_out, conclude, issuer
 
     with local_store(store) as opened:
         # A run in progress is not interrupted, and this refuses to go on beside it.
@@ -191,8 +106,8 @@ def resume(
             agendas, left = ([just(opened, run, bench)], []) if run else unfinished(opened, bench)
         for line in left or ([] if agendas else ["Nothing was interrupted."]):
             tell(line)
-        outcomes = _carry_out(opened, agendas, new=False, on_complete=_issuer(opened, out, lab, lang.value))
-        _conclude(opened, outcomes, as_json)
+        outcomes = carry_out(opened, agendas, new=False, issue=issuer(opened, out, lab, lang.value))
+        conclude(opened, outcomes, as_json)
 
 
 @app.command()

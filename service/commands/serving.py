@@ -108,8 +108,8 @@ def add(job_files: JobFiles, store: StoreName, as_json: AsJson = False) -> None:
     from ...config.campaign import load_campaign
     from ...plans.preparation import prepare
     from ..agenda import Agenda
+    from ..attempts import bench_for
     from ..results import stored_results
-    from ..runner import bench_for
     from ..serving.items import items_of, listing
     from ..session import Session
 

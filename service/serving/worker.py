@@ -16,7 +16,6 @@ from ...config.bench import load_bench
 from ...config.errors import InputError, RunError
 from ...config.files import Document
 from ...config.job import parse_live_job
-from ...config.notify import Notify
 from ...devices.bench import NotSafe
 from ...devices.watch import Interrupted, Tripped
 from ...plans.procedures import loaded
@@ -24,10 +23,11 @@ from ...plans.stubs import Plan
 from ...records.chain import StoreError
 from ...records.store import Store
 from ..agenda import SIM, Agenda, Entry, unfinished
+from ..attempts import Outcome, attempt, bench_for
+from ..engines import new_engine
 from ..messages import Messenger
 from ..results import stored_results
-from ..runner import Outcome, attempt, bench_for
-from ..session import Session, new_engine
+from ..session import Session
 from .client import Queue
 from .folder import STORE_VARIABLE, Launch, ServiceFolder, WorkerState
 from .items import Item, name_of, once_more
@@ -48,9 +48,7 @@ class Worker:
         with ExitStack() as stack:
             self._store = stack.enter_context(Store(folder.store))
             journal = stack.enter_context(self._store.writing(publish_to=general and general.server))
-            self._messenger = stack.enter_context(
-                closing(Messenger(general.notify if general else Notify(), general.name if general else SIM))
-            )
+            self._messenger = stack.enter_context(closing(Messenger.of(self._file)))
             self._real = self._file and stack.enter_context(Session(self._file))
             if self._real is not None:
                 self._real.operator.respond = self.questions.respond

@@ -9,7 +9,8 @@ from flowrig.config.bench import parse_bench
 from flowrig.config.files import Document
 from flowrig.config.job import merged
 from flowrig.records.store import Store
-from flowrig.service.session import Session, new_engine, stop_engine
+from flowrig.service.engines import new_engine, stop_engine
+from flowrig.service.session import Session
 from flowrig.sim.clock import VirtualClock
 from flowrig.sim.rig import Rig
 from support.cases import job_of
