@@ -1,18 +1,15 @@
 """One meter across all its calibrations."""
 
 import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..analysis.drift import drift, due
 from ..analysis.result import Result
 from ..config.errors import InputError, suggest
-from ..records.store import Store
-
-if TYPE_CHECKING:
-    from ..records.catalog.remote import RemoteStore
+from .stores import AnyStore
 
 
-def history(store: "Store | RemoteStore", serial: str) -> dict[str, Any]:
+def history(store: AnyStore, serial: str) -> dict[str, Any]:
     """The finished calibrations by date, each with its drift since the last of its kind, and the next due date.
 
     A simulated run is compared only with simulated ones, and sets a due date only where there is no real run.

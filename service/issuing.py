@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..config.errors import InputError
 from ..config.lab import Lab, Wording, read_lab
@@ -20,9 +20,7 @@ from ..records.issued import RESULT_FILE, issued_folder
 from ..records.store import Store
 from ..reports.dossier import Dossier
 from ..reports.issue import shortcomings, write_report
-
-if TYPE_CHECKING:
-    from ..records.catalog.remote import RemoteStore
+from .stores import AnyStore
 
 Issued = dict[str, Any]
 
@@ -37,14 +35,14 @@ class Issue:
     again: bool
 
 
-def lab_of(store: "Store | RemoteStore", path: Path | None) -> Lab:
+def lab_of(store: AnyStore, path: Path | None) -> Lab:
     """The lab in `path`, or else in the store's own `lab.toml`, or else a blank one."""
     if path is None and isinstance(store, Store) and (store.root / "lab.toml").is_file():
         path = store.root / "lab.toml"
     return Lab() if path is None else read_lab(path)
 
 
-def issue(store: "Store | RemoteStore", calibration: Calibration, lab: Lab, lang: str, out: Path | None) -> Issue:
+def issue(store: AnyStore, calibration: Calibration, lab: Lab, lang: str, out: Path | None) -> Issue:
     """Make the papers, keep them in the store, and copy them to `out`.
 
     What was issued once is handed out again, byte for byte. Only a draft is made anew, when the lab file has changed.

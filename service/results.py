@@ -16,8 +16,7 @@ from ..config.job_files import load_job
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from ..records.catalog.remote import RemoteStore
-    from ..records.store import Store
+    from .stores import AnyStore
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +51,7 @@ class ShownResult(Result):
         return result_html(self)
 
 
-def stored_results(store: "str | Path | Store | RemoteStore | None") -> Callable[[str], dict[str, Any]] | None:
+def stored_results(store: "str | Path | AnyStore | None") -> Callable[[str], dict[str, Any]] | None:
     """What finds the result of a run that a job names."""
     return None if store is None else lambda run: reduce(run, store=store).to_dict()
 
@@ -61,7 +60,7 @@ def reduce(
     job_or_run: "str | Path | Job",
     readings: str | Path | None = None,
     *,
-    store: "str | Path | Store | RemoteStore | None" = None,
+    store: "str | Path | AnyStore | None" = None,
     revision: int | None = None,
     sheet: str | None = None,
     monte_carlo: bool = False,
@@ -82,7 +81,7 @@ def reduce(
 def reduced(
     job_or_run: "str | Path | Job",
     readings: str | Path | None,
-    store: "str | Path | Store | RemoteStore | None",
+    store: "str | Path | AnyStore | None",
     revision: int | None = None,
     sheet: str | None = None,
 ) -> tuple[Result, Readings]:

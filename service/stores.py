@@ -1,7 +1,7 @@
 """Opening what `--store` names: a folder, or a server."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from ..config.errors import InputError
 from ..records.store import Store
@@ -9,12 +9,14 @@ from ..records.store import Store
 if TYPE_CHECKING:
     from ..records.catalog.remote import RemoteStore
 
+AnyStore: TypeAlias = "Store | RemoteStore"
+
 
 def is_server(store: str | Path) -> bool:
     return str(store).lower().startswith(("http://", "https://"))
 
 
-def open_store(path: str | Path) -> "Store | RemoteStore":
+def open_store(path: str | Path) -> AnyStore:
     """A store's folder, or the address of a Tiled server to which benches publish. Use it in a `with` block.
 
     `.catalog` is the databroker catalog, and `.runs()` lists the calibrations.
