@@ -13,6 +13,8 @@ from .words import COUNTER
 
 _MOST_ABREAST = 3
 _MOST_REPEATS = 10
+# JJG 835, clause 13, verifies a facility on site without one.
+_MAY_HAVE_NO_STANDARD = {"velocity-area"}
 
 # The keys of a procedure's points that tell the operator what to set, with their columns and units.
 _SETTINGS = {
@@ -33,6 +35,14 @@ class Form:
     measured: Mapping[str, Unit | None]
     repeats: int
     rows: Sequence[Mapping[str, Cell]]
+
+
+def with_a_standard(job: Job) -> Job:
+    """A job that leaves its [standard] to a bench gets the form for one that is read directly."""
+    if "standard" in job.source or job.procedure in _MAY_HAVE_NO_STANDARD:
+        return job
+    # The uncertainty appears nowhere on the form.
+    return job.completed({"standard": {"method": "direct", "uncertainty": {"U": "0 %", "k": 2}}})
 
 
 def form_for(job: Job) -> Form:

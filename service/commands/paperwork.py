@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ...config.errors import InputError
 from .common import AsJson, LabFile, Lang, Language, Out, Revision, RunName, StoreName, print_json, say, show_table
 
 app = typer.Typer()
@@ -62,18 +63,12 @@ def revise(
     as_json: AsJson = False,
 ) -> None:
     """Re-analyse a run with a corrected input, as a numbered revision."""
-    from ...config.errors import InputError
     from ...config.job_files import read_job
     from ...records import revising
     from ..results import stored_results
     from ..stores import local_store
 
-    excluded = {}
-    for order in exclude or ():
-        number, _, why = order.replace("：", ":", 1).partition(":")
-        if not number.strip().isdecimal():
-            raise InputError(f'--exclude {order}: write a reading\'s number, such as 17 or "17:the door was opened"')
-        excluded[int(number)] = why.strip() or reason
+    excluded = dict(_exclusion(order, reason) for order in exclude or ())
     with local_store(store) as opened:
         made = revising.revise(opened, run, reason, job and read_job(job, stored_results(opened)), excluded)
     if as_json:
@@ -91,14 +86,19 @@ def revise(
         say(f"... and {len(changes) - _MOST_CHANGES_SHOWN} more values")
 
 
+def _exclusion(order: str, usual_reason: str) -> tuple[int, str]:
+    number, _, why = order.replace("：", ":", 1).partition(":")
+    if not number.strip().isdecimal():
+        raise InputError(f'--exclude {order}: write a reading\'s number, such as 17 or "17:the door was opened"')
+    return int(number), why.strip() or usual_reason
+
+
 def _brief(value: Any) -> str | None:
     if value is None:
         return None
-    return (
-        f"{value:.6g}"
-        if isinstance(value, float)
-        else (value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))[:60]
-    )
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return (value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))[:60]
 
 
 @app.command()
@@ -156,8 +156,9 @@ def verify(store: StoreName, as_json: AsJson = False) -> None:
         counts = {"runs": len(opened.starts()), "issued": len(opened.entries("issued"))}
     if as_json:
         print_json({"intact": not problems, **counts, "problems": [problem._asdict() for problem in problems]})
-    elif not problems:
+    elif problems:
+        for uid, message in problems:
+            say(f"run {uid}: {message}" if uid else message)
+    else:
         say(f"Intact: {counts['runs']} runs, {counts['issued']} issued certificates.")
-    for uid, message in () if as_json else problems:
-        say(f"run {uid}: {message}" if uid else message)
     raise typer.Exit(bool(problems))

@@ -86,12 +86,10 @@ def template(
     from ...config.errors import InputError
     from ...config.job_files import load_job
     from ...records.sheets import write_template
+    from ...records.sheets.form import with_a_standard
     from ..results import stored_results
 
-    job, name = load_job(job_file, stored_results(store)), f"{job_file.stem}.xlsx"
-    if "standard" not in job.source and job.procedure != "velocity-area":
-        # The form is then that for a standard which is read directly. Its uncertainty appears nowhere on it.
-        job = job.completed({"standard": {"method": "direct", "uncertainty": {"U": "0 %", "k": 2}}})
+    job, name = with_a_standard(load_job(job_file, stored_results(store))), f"{job_file.stem}.xlsx"
     path = Path(name) if out is None else out if out.suffix else out / name
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path}: the form is a workbook, so its name must end in .xlsx")
@@ -151,11 +149,12 @@ def _show_check(report: dict[str, Any]) -> None:
         say(f"{finding['code']} [{finding['clause']}]: {finding['message']}")
     for problem in report["problems"]:
         say(f"PROBLEM: {problem}")
-    warned = any(finding["concerns"] == "test" for finding in report["findings"])
-    say(
-        "Not ready.\n"
-        if not report["ready"]
-        else "It can run, but would break the rules above.\n"
-        if warned
-        else "Ready.\n"
-    )
+    say(f"{_readiness(report)}\n")
+
+
+def _readiness(report: dict[str, Any]) -> str:
+    if not report["ready"]:
+        return "Not ready."
+    if any(finding["concerns"] == "test" for finding in report["findings"]):
+        return "It can run, but would break the rules above."
+    return "Ready."
