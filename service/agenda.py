@@ -104,20 +104,30 @@ def unfinished(store: Store, bench: str | None = None, only: str | None = None) 
             mounted = {start["job"]["meter"].get("role", "meter"): start["serial"] for start in own}
             file = _bench_file(doc["bench"], doc["tables"], bench)
             agendas.append(Agenda(file, tuple(entries), doc["seed"], doc["start"], mounted))
+    return agendas, [*_passed_over(agendas, starts, statuses), *_never_run(store, campaigns)]
+
+
+def _passed_over(
+    agendas: Sequence[Agenda], starts: Sequence[Mapping[str, Any]], statuses: Mapping[str, str]
+) -> list[str]:
+    """A line on each unfinished live calibration that no agenda carries on."""
     taken = {past.uid for agenda in agendas for entry in agenda.entries for past in entry.earlier if past}
-    left = [
+    return [
         f"{start['uid'][:8]} ({start['serial']}) is {status}; if that meter is still mounted, name the run to resume it"
         for start in starts
         if (status := statuses[start["uid"]]) in ("interrupted", "failed")
         and start["uid"] not in taken
         and "bench" in start
     ]
-    left += [
+
+
+def _never_run(store: Store, campaigns: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A line on each sweep that the latest campaign skipped."""
+    return [
         f"a job was not run: {doc['reason']}"
         for doc in store.entries("skipped")
         if campaigns and doc["id"] == campaigns[-1]["id"]
     ]
-    return agendas, left
 
 
 def _has_done_other_work(

@@ -78,18 +78,9 @@ def _dossier(
     today, uid = datetime.date.today(), calibration.uid
     own = [doc for doc in issued if doc["uid"] == uid]
     numbering = next((doc["numbering"] for doc in own if doc["numbering"]), {})
-    if (
-        not numbering
-        and may_number
-        and lab.name != Wording()
-        and calibration.finished
-        and not calibration.result.simulated
-    ):
-        # A pattern without the year counts on from year to year.
-        taken = [doc["numbering"] for doc in issued if doc["numbering"]]
-        taken = [place["sequence"] for place in taken if place["year"] == today.year or "{year" not in lab.numbering]
-        sequence = max(taken, default=0) + 1
-        numbering = {"year": today.year, "sequence": sequence, "number": lab.number(today.year, sequence, uid)}
+    takes_a_number = may_number and lab.name != Wording() and calibration.finished and not calibration.result.simulated
+    if takes_a_number and not numbering:
+        numbering = _next_number(lab, issued, today.year, uid)
     base = numbering.get("number") or f"{'SIM' if calibration.result.simulated else 'DRAFT'}-{uid[:8]}"
     number = f"{base}-R{calibration.revision}" if calibration.revision else base
     dates = [doc["date"] for doc in own if (doc["number"], doc["digest"]) == (number, calibration.digest)]
@@ -111,17 +102,31 @@ def _dossier(
     return dossier, numbering
 
 
+def _next_number(lab: Lab, issued: Sequence[Issued], year: int, uid: str) -> Issued:
+    """A pattern without the year counts on from year to year."""
+    places = [doc["numbering"] for doc in issued if doc["numbering"]]
+    taken = [place["sequence"] for place in places if place["year"] == year or "{year" not in lab.numbering]
+    sequence = max(taken, default=0) + 1
+    return {"year": year, "sequence": sequence, "number": lab.number(year, sequence, uid)}
+
+
+def _write_papers(dossier: Dossier, lang: str, folder: Path) -> list[list[str]]:
+    """Put the papers and the result safely on disk in a new folder. Returns each file's name and hash."""
+    folder.mkdir()
+    files = [*write_report(dossier, folder, lang), folder / RESULT_FILE]
+    files[-1].write_text(json.dumps(dossier.result.to_dict()), encoding="utf-8")
+    contents = {file.name: file.read_bytes() for file in files}
+    for name, content in contents.items():
+        write_whole(folder / name, content)
+    return [[name, hashlib.sha256(content).hexdigest()] for name, content in contents.items()]
+
+
 def _issue_anew(store: Store, calibration: Calibration, lab: Lab, lang: str) -> Issued:
     dossier, numbering = _dossier(calibration, lab, store.entries("issued"), may_number=True)
     try:
         with tempfile.TemporaryDirectory(dir=store.root, prefix=".issuing-") as scratch:
             made = Path(scratch) / "papers"
-            made.mkdir()
-            files = [*write_report(dossier, made, lang), made / RESULT_FILE]
-            files[-1].write_text(json.dumps(calibration.result.to_dict()), encoding="utf-8")
-            contents = {file.name: file.read_bytes() for file in files}
-            for name, content in contents.items():
-                write_whole(made / name, content)
+            files = _write_papers(dossier, lang, made)
             doc = {
                 "uid": calibration.uid,
                 "index": len(store.entries("issued", calibration.uid)) + 1,
@@ -134,7 +139,7 @@ def _issue_anew(store: Store, calibration: Calibration, lab: Lab, lang: str) -> 
                 "status": calibration.status,
                 "lab": _fingerprint(lab),
                 "lacks": _lacks(dossier),
-                "files": [[name, hashlib.sha256(content).hexdigest()] for name, content in contents.items()],
+                "files": files,
             }
             folder = issued_folder(store.root, doc)
             folder.parent.mkdir(parents=True, exist_ok=True)

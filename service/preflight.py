@@ -10,6 +10,7 @@ from ..config.errors import RunError
 from ..config.job import Job
 from ..devices.sensor import Gauge
 from ..plans.preparation import as_run, prepare
+from ..plans.sweep import Sweep
 from .session import Session
 
 
@@ -28,43 +29,47 @@ def preflight(session: Session, jobs: Sequence[Job]) -> list[dict[str, Any]]:
         server.key()
     instruments = []
     for role, identity in session.identities.items():
-        device, reading = session.devices[role], {}
+        reading = {}
         try:
-            if isinstance(device, Gauge) and not device.by_eye and role != "scale":
-                reading = {
-                    name: f"{value.number:.6g} {value.unit.symbol}".strip() for name, value in device.measure().items()
-                }
+            reading = _reads_now(session, role)
         except RunError as error:
             problems.append(str(error))
         instruments.append({"role": role, **asdict(identity), "reading": reading})
+    return [_report(sweep, as_run(sweep, job), instruments, problems) for job in sweep.jobs]
+
+
+def _reads_now(session: Session, role: str) -> dict[str, str]:
+    """Nothing of an instrument that is read by eye, or of a scale, which would be waited for."""
+    device = session.devices[role]
+    if not isinstance(device, Gauge) or device.by_eye or role == "scale":
+        return {}
+    return {name: f"{value.number:.6g} {value.unit.symbol}".strip() for name, value in device.measure().items()}
+
+
+def _report(sweep: Sweep[Any], job: Job, instruments: list[dict[str, Any]], problems: list[str]) -> dict[str, Any]:
     duration = sweep.warm_up + sum(sweep.durations(sweep.steps))
     ends = (datetime.datetime.now() + datetime.timedelta(seconds=duration)).date()
-    reports = []
-    for job in (as_run(sweep, job) for job in sweep.jobs):
-        due = [
-            f"{item.name}: its certificate {item.certificate.number} runs out on {item.certificate.due}"
-            for item in job.equipment
-            if item.certificate and item.certificate.due < ends
-        ]
-        uncorrected = job.model_copy(update={"corrections": {}})
-        expected = reduce(uncorrected, analysis_of(job).nominal(job)).to_dict()
-        reports.append(
-            {
-                "procedure": job.procedure,
-                "serial": job.meter.serial,
-                "simulated": session.simulated,
-                "ready": not (problems or due),
-                "problems": problems + due,
-                "instruments": instruments,
-                "steps": len(sweep.steps),
-                "readings": sum(step.repeats for step in sweep.steps),
-                "duration_s": duration,
-                "points": expected["points"],
-                "findings": [
-                    finding
-                    for finding in expected["findings"]
-                    if finding["concerns"] in ("test", "draft") and finding["code"] != "certificate-expired"
-                ],
-            }
-        )
-    return reports
+    due = [
+        f"{item.name}: its certificate {item.certificate.number} runs out on {item.certificate.due}"
+        for item in job.equipment
+        if item.certificate and item.certificate.due < ends
+    ]
+    uncorrected = job.model_copy(update={"corrections": {}})
+    expected = reduce(uncorrected, analysis_of(job).nominal(job)).to_dict()
+    return {
+        "procedure": job.procedure,
+        "serial": job.meter.serial,
+        "simulated": sweep.bench.simulated,
+        "ready": not (problems or due),
+        "problems": problems + due,
+        "instruments": instruments,
+        "steps": len(sweep.steps),
+        "readings": sum(step.repeats for step in sweep.steps),
+        "duration_s": duration,
+        "points": expected["points"],
+        "findings": [
+            finding
+            for finding in expected["findings"]
+            if finding["concerns"] in ("test", "draft") and finding["code"] != "certificate-expired"
+        ],
+    }
