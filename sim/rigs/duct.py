@@ -1,7 +1,7 @@
 """A velocity-area facility: a duct with a traverse, and a pitot tube or a current meter on it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,11 @@ from ...config.jobs.velocity_area import VelocityAreaJob
 from ...config.units import written
 from ..emulators.keysight_53220a import Keysight53220aEmulator
 from ..parts import Sensor
-from ..physics import GAS_CONSTANT, Total, Wander
+from ..physics import GAS_CONSTANT, Flow, Total, Wander
 from ..rig import Rig
 from .air import fan, pressure_gauge
-from .profile import Carriage, Profile
+from .carriage import Carriage
+from .profile import Profile
 
 _STATIC = -150.0  # Pa in the duct, against the room
 _RAMP = 20.0  # s in which the flow follows the fan
@@ -41,9 +42,8 @@ def build(rig: Rig) -> None:
     rig.tables["facility"]["probe_uncertainty"] = written(stated, "%")
     gain = 1 + rig.error("probe", {"U": written(stated, "%"), "k": 2})(1.0)
     # The gauge that measured the section got every length wrong by the same share.
-    area = (
-        profile.area * (1 + rig.error("gauge", {"U": written(job.section.gauge_uncertainty or 0, "%"), "k": 2})(1)) ** 2
-    )
+    gauge_error = rig.error("gauge", {"U": written(job.section.gauge_uncertainty or 0, "%"), "k": 2})(1)
+    area = profile.area * (1 + gauge_error) ** 2
 
     def swirl() -> float:
         return math.atan(math.hypot(*profile.crossflow(*carriage.place)))
@@ -53,10 +53,9 @@ def build(rig: Rig) -> None:
         axial = gain * flow.value / area * profile.axial(*carriage.place) * (1 + turbulence.value)
         if job.swirl is None or job.swirl.method == "compensating":
             return axial
-        aligned = job.swirl.method == "aligned"
-        return axial / (
-            math.cos(swirl()) if aligned else float(np.interp(swirl(), job.swirl.angles, job.swirl.factors))
-        )
+        if job.swirl.method == "aligned":
+            return axial / math.cos(swirl())
+        return axial / float(np.interp(swirl(), job.swirl.angles, job.swirl.factors))
 
     if job.swirl:
         rig.channel("yaw", swirl, "deg")
@@ -67,15 +66,12 @@ def build(rig: Rig) -> None:
     else:
         _pitot(rig, job, speed, 1.5 * flow.full / profile.area)
 
-    def truth(job: Job, point: Mapping[str, Any]) -> float:
-        """Against a standard, a faultless facility has no error. On site, it shows the flow at which the fan stood."""
-        if "standard" in job.source:
-            return 0.0
-        held = {3600 * volume / (seconds - _RAMP): seconds for seconds, volume in passed.values() if seconds > 120}
-        nearest = min(held, key=lambda rate: abs(rate - point["flow_m3_h"]))
-        # The fan may come back to nearly the same flow for the stability test, which is shorter than the traverse.
-        return max((rate for rate in held if math.isclose(rate, nearest, rel_tol=0.03)), key=lambda rate: held[rate])
+    rig.truth = _truth(rig, flow)
 
+
+def _truth(rig: Rig, flow: Flow) -> Callable[[Job, Mapping[str, Any]], float]:
+    """Against a standard, a faultless facility has no error. On site, it shows the flow at which the fan stood."""
+    # For each output of the fan: the seconds for which it was held, and the volume that passed once it had settled.
     passed: dict[float, tuple[float, float]] = {}
 
     def tally(dt: float) -> None:
@@ -83,8 +79,16 @@ def build(rig: Rig) -> None:
         settled = min(max(seconds + dt - _RAMP, 0.0), dt)
         passed[flow.output.fraction] = seconds + dt, volume + flow.value * settled
 
+    def truth(job: Job, point: Mapping[str, Any]) -> float:
+        if "standard" in job.source:
+            return 0.0
+        held = {3600 * volume / (seconds - _RAMP): seconds for seconds, volume in passed.values() if seconds > 120}
+        nearest = min(held, key=lambda rate: abs(rate - point["flow_m3_h"]))
+        # The fan may come back to nearly the same flow for the stability test, which is shorter than the traverse.
+        return max((rate for rate in held if math.isclose(rate, nearest, rel_tol=0.03)), key=lambda rate: held[rate])
+
     rig.world.on_step(tally)
-    rig.truth = truth
+    return truth
 
 
 def _current_meter(rig: Rig, job: VelocityAreaJob, speed: Sensor) -> None:

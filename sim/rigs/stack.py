@@ -10,11 +10,12 @@ from ...config.jobs.insertion_field import InsertionFieldJob
 from ..emulators.ak_analyser import AkAnalyserEmulator
 from ..emulators.esp300 import Esp300Emulator
 from ..emulators.modbus import ModbusMeterEmulator
-from ..parts import Axis
+from ..parts import Axis, Sensor
 from ..physics import GAS_CONSTANT, Wander
 from ..rig import Rig, character, displayed
+from .carriage import Carriage
 from .five_hole import Attack, FiveHoles, Pressures, scanner
-from .profile import Carriage, Profile
+from .profile import Profile
 
 _SPEED = 13.0
 _GAS = {"temperature": 393.15, "static_pressure": -250.0, "moisture": 0.09, "o2": 0.07, "co2": 0.12}
@@ -57,11 +58,17 @@ def build(rig: Rig) -> None:
         rig.channel("yaw", lambda: local()[2], "deg", noise=2e-3)
     else:
         _five_hole_probe(rig, job.probe.result, local, gas)
+    coefficient = _mount_monitor(rig, job, mean_speed, profile.area, gas)
+    rig.truth = lambda job, point: coefficient
+
+
+def _mount_monitor(rig: Rig, job: InsertionFieldJob, mean_speed: Sensor, area: float, gas: dict[str, float]) -> float:
+    """Mount the stack's own monitor, and return the coefficient that would put it right."""
     coefficient = character(job).uniform(0.95, 1.05)
 
     def monitor() -> float:
         """The monitor's speed in its own section and on its own basis."""
-        speed = mean_speed() * profile.area / (job.meter.area or profile.area) / coefficient
+        speed = mean_speed() * area / (job.meter.area or area) / coefficient
         if "normal" in job.meter.basis:
             absolute = rig.room.pressure() + gas["static_pressure"]
             speed *= absolute / 101_325 * job.gas.normal_temperature / gas["temperature"]
@@ -70,7 +77,7 @@ def build(rig: Rig) -> None:
     digit = job.meter.resolution.si if job.meter.resolution and job.meter.resolution.kind == "speed" else None
     shown = displayed(rig.sensor("meter", monitor, scatter=8e-3), digit)
     rig.mount(job.meter.role, ModbusMeterEmulator(rig.world, shown, "m/s"), "stack monitor")
-    rig.truth = lambda job, point: coefficient
+    return coefficient
 
 
 def _gas_instruments(rig: Rig, gas: dict[str, float]) -> None:
