@@ -9,10 +9,9 @@ from flowrig.config.errors import InputError, RunError
 from flowrig.devices.bench import NotSafe
 from flowrig.sim.emulators.base import FAULTS
 from support.cases import codes, job_of
-from support.live import bench_for, is_safe, short_job, stored
+from support.live import bench_for, is_safe, pitot_standard, short_job, stored
 
-PITOT = {"method": "pitot", "uncertainty": None, "diameter": "0.4 m"}
-PITOT |= {"coefficient": {"value": 1.0, "U": 0.003, "k": 2}, "dp": {"U": "0.03 Pa", "k": 2}}
+PITOT = pitot_standard(dp="0.03 Pa")
 JOB = short_job(standard=PITOT, scan={"points": ["3000 m3/h", "9000 m3/h"]})
 ANGLES = job_of("insertion-angles-76x3", scan={"points": ["15 m/s"], "warm_up": "0 s", "repeats": 1})
 

@@ -23,11 +23,10 @@ from flowrig.service.runner import Runner
 from flowrig.service.session import Session
 from flowrig.sim.rig import Rig
 from support.cases import codes, job_of
-from support.live import is_safe, short_job
+from support.live import is_safe, pitot_standard, short_job
 
 FIRST, SECOND = short_job(), short_job(meter={"serial": "second"})
-PITOT = {"method": "pitot", "uncertainty": None, "diameter": "0.4 m"}
-PITOT |= {"coefficient": {"value": 1.0, "U": 0.003, "k": 2}, "dp": {"U": "0.5 Pa", "k": 2}}
+PITOT = pitot_standard(dp="0.5 Pa")
 
 
 @pytest.fixture

@@ -16,6 +16,18 @@ from flowrig.sim.rig import Rig
 from support.cases import job_of
 
 
+def pitot_standard(dp):
+    """What makes a `short_job`'s standard a pitot tube, whose gauge has the expanded uncertainty `dp`."""
+    coefficient = {"value": 1.0, "U": 0.003, "k": 2}
+    return {
+        "method": "pitot",
+        "uncertainty": None,
+        "diameter": "0.4 m",
+        "coefficient": coefficient,
+        "dp": {"U": dp, "k": 2},
+    }
+
+
 def short_job(**changes):
     """Three flows and three repeats, with no waiting to speak of."""
     return job_of("insertion-flow-appendix-g", **merged({"scan": {"warm_up": "0 s", "settle": "5 s"}}, changes))
