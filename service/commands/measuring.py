@@ -75,9 +75,11 @@ def run(
     from ..agenda import Agenda
     from ..results import stored_results
     from ..stores import local_store
-    from .campaigns import carry_out, conclude, issuer
 
     agenda = Agenda.of(load_campaign(job_files, stored_results(store)), bench, seed)
+    # Only now, so that an unusable job is refused without waiting for the instrument libraries.
+    from .campaigns import carry_out, conclude, issuer
+
     with local_store(store, create=True) as opened:
         outcomes = carry_out(opened, [agenda], new=True, issue=issuer(opened, out, lab, lang.value))
         conclude(opened, outcomes, as_json)
