@@ -130,8 +130,8 @@ def reduce(job: VelocityAreaJob, readings: Readings) -> Result:
         raise InputError(f"{readings.name}: has no reading of a traverse")
     if job.standard:
         traversed.require("standard", "flow")
-    measured = {point: FacilityFlow(job, Survey(grid, rows)) for point, rows in _by_point(traversed).items()}
-    steadiness = _by_point(steady)
+    measured = {point: FacilityFlow(job, Survey(grid, rows)) for point, rows in by_point(traversed).items()}
+    steadiness = by_point(steady)
     results = [_point(job, point, flow) for point, flow in measured.items()]
     summary = _summary(job, grid, results, [stability.stability_of(job, *item) for item in steadiness.items()])
     whole = {point: flow for point, flow in measured.items() if not flow.survey.missing}
@@ -160,7 +160,8 @@ def reduce(job: VelocityAreaJob, readings: Readings) -> Result:
     return Result(job.procedure, tuple(results), Point(summary), findings, "pass", formulas)
 
 
-def _by_point(rows: Readings) -> dict[Label, Readings]:
+def by_point(rows: Readings) -> dict[Label, Readings]:
+    """Readings that name no point are all of one flow."""
     if rows.has("point"):
         return rows.by("point")
     return {1: rows} if rows else {}

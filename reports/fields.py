@@ -94,6 +94,11 @@ def grid(title: Text | None, fields: Sequence[Field], points: Sequence[Point]) -
     return Grid(title, [field.heading for field in shown], [[field.cell(point) for field in shown] for point in points])
 
 
+def brief_grid(fields: Sequence[Field], points: Sequence[Point]) -> Grid:
+    """Without the details."""
+    return grid(None, [field for field in fields if not field.detail], points)
+
+
 def absolute_U(point: Point) -> float:
     """The expanded uncertainty of the key that a point's budget is of, in that key's unit."""
     if point.budget is None:

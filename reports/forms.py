@@ -70,50 +70,61 @@ def rows_of(point: Point) -> Sequence[Row]:
     return point.readings or ()
 
 
-def side_by_side(
-    title: Text | None,
-    points: Sequence[Point],
-    before: Sequence[Field],
-    entries: Sequence[Entry],
-    after: Sequence[Field],
-) -> Grid:
-    """One line a point, with the repeats of each entry numbered across it."""
-    before, after = present(before, points), present(after, points)
-    repeats = range(max((len(rows_of(point)) for point in points), default=0))
-    groups = [titled(entry.heading.label, entry.heading.unit) for entry in entries]
-    numbered = [Heading(str(index + 1), group=group) for group in groups for index in repeats]
-
-    def line(point: Point) -> list[Cell]:
-        rows = rows_of(point)
-        across = [entry.cell(rows[index]) if index < len(rows) else None for entry in entries for index in repeats]
-        return [*(field.cell(point) for field in before), *across, *(field.cell(point) for field in after)]
-
-    headings = [*(field.heading for field in before), *numbered, *(field.heading for field in after)]
-    return Grid(title, headings, [line(point) for point in points])
+def repeats_across(entry: Entry, point: Point, count: int) -> list[Cell]:
+    """The entry in each of a point's readings, with blanks up to `count`."""
+    cells = [entry.cell(row) for row in rows_of(point)]
+    return cells + [None] * (count - len(cells))
 
 
-def one_below_another(
-    title: Text | None,
-    points: Sequence[Point],
-    before: Sequence[Field],
-    entries: Sequence[Entry],
-    after: Sequence[Field],
-) -> Grid:
-    """One line a reading, with the point's own values on the first of them."""
-    before, after = present(before, points), present(after, points)
-    lines: list[list[Cell]] = [
-        [
-            *("" if index else field.cell(point) for field in before),
-            Shown(index + 1, 0),
-            *(entry.cell(row) for entry in entries),
-            *("" if index else field.cell(point) for field in after),
+def most_repeats(points: Sequence[Point]) -> int:
+    return max((len(rows_of(point)) for point in points), default=0)
+
+
+@dataclass(frozen=True)
+class Form:
+    """The `entries` of each reading, with the point's own values `before` and `after` them."""
+
+    before: Sequence[Field]
+    entries: Sequence[Entry]
+    after: Sequence[Field] = ()
+
+    def side_by_side(self, points: Sequence[Point], title: Text | None = None) -> Grid:
+        """One line a point, with the repeats of each entry numbered across it."""
+        count = most_repeats(points)
+        groups = [titled(entry.heading.label, entry.heading.unit) for entry in self.entries]
+        headings = [Heading(str(index + 1), group=group) for group in groups for index in range(count)]
+
+        def lines(point: Point) -> list[list[Cell]]:
+            return [[cell for entry in self.entries for cell in repeats_across(entry, point, count)]]
+
+        return self._framed(title, points, headings, lines)
+
+    def one_below_another(self, points: Sequence[Point]) -> Grid:
+        """One line a reading."""
+        headings = [Heading(Text("Repeat", "次数")), *(entry.heading for entry in self.entries)]
+
+        def lines(point: Point) -> list[list[Cell]]:
+            numbered = enumerate(rows_of(point), 1)
+            return [[Shown(number, 0), *(entry.cell(row) for entry in self.entries)] for number, row in numbered]
+
+        return self._framed(None, points, headings, lines)
+
+    def _framed(
+        self,
+        title: Text | None,
+        points: Sequence[Point],
+        headings: Sequence[Heading],
+        lines: Callable[[Point], list[list[Cell]]],
+    ) -> Grid:
+        """Each point's `lines`, with its own values on the first of them."""
+        before, after = present(self.before, points), present(self.after, points)
+        rows = [
+            [
+                *("" if index else field.cell(point) for field in before),
+                *line,
+                *("" if index else field.cell(point) for field in after),
+            ]
+            for point in points
+            for index, line in enumerate(lines(point))
         ]
-        for point in points
-        for index, row in enumerate(rows_of(point))
-    ]
-    headings = [
-        *(field.heading for field in before),
-        Heading(Text("Repeat", "次数")),
-        *(item.heading for item in (*entries, *after)),
-    ]
-    return Grid(title, headings, lines)
+        return Grid(title, [*(field.heading for field in before), *headings, *(field.heading for field in after)], rows)

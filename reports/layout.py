@@ -1,7 +1,7 @@
 """What a procedure tells the reports about itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
 from ..analysis.findings import Text
@@ -10,9 +10,9 @@ from ..analysis.result import Point, Result
 from ..config import registry
 from ..config.job import Job
 from .blocks import Block, Cell, Fact, Grid, Shown
-from .charts import Chart, Curve, Series
-from .fields import Field, absolute_U, grid
-from .notation import titled, with_symbol
+from .charts import Chart, Curve
+from .fields import Field, brief_grid, grid
+from .notation import with_symbol
 
 _Job = TypeVar("_Job", bound=Job)
 
@@ -48,7 +48,7 @@ class Layout(ABC, Generic[_Job]):
 
     def brief(self, result: Result) -> list[Grid]:
         """The points, narrow enough for a terminal."""
-        return [grid(None, [field for field in self.stated(result) if not field.detail], result.points)]
+        return [brief_grid(self.stated(result), result.points)]
 
     def summarised(self, result: Result) -> Sequence[Field]:
         """The keys of the summary that a certificate states."""
@@ -100,29 +100,3 @@ def least_certain(result: Result) -> Point | None:
     return max(
         (point for point in result.points if point.budget), key=lambda p: p.budget.U if p.budget else 0, default=None
     )
-
-
-def series(
-    label: Text, points: Sequence[Point], x: str, y: str, expanded: Callable[[Point], float] | None = None
-) -> Series:
-    """`y` against `x`, in the order of `x`. Error bars come from `expanded`, or from budgets that are of `y`.
-
-    Where `x` is a label and not a number, the points are counted off instead.
-    """
-    shown = [point for point in points if point.get(y) is not None]
-    numeric = all(isinstance(point[x], int | float) for point in shown)
-    if numeric:
-        shown.sort(key=lambda point: point[x])
-    if expanded is None and all(point.budget and point.budget.of == y for point in shown):
-        expanded = absolute_U
-    along = [point[x] if numeric else number for number, point in enumerate(shown, 1)]
-    return Series(label, along, [point[y] for point in shown], expanded and [expanded(point) for point in shown])
-
-
-def error_curve(
-    points: Sequence[Point], x: Field, y: Field, limit: float | None, expanded: Callable[[Point], float] | None = None
-) -> Curve:
-    """The error with its uncertainty, between ±`limit`."""
-    title, lines = Text("Error of indication", "示值误差曲线"), [series(y.label, points, x.key, y.key, expanded)]
-    limits = (-limit, limit) if limit else ()
-    return Curve("error", title, titled(x.label, x.unit), titled(y.label, y.unit), lines, limits, counted=not x.unit)

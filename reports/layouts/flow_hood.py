@@ -11,9 +11,10 @@ from ...config.jobs.flow_hood import FlowHoodJob
 from .. import fields
 from ..blocks import Block, Cell, Fact, Grid, Heading, given, phrase
 from ..charts import Curve
+from ..curves import error_curve
 from ..fields import POINT, Field, uncertainty_fields
-from ..forms import indicated, recorded, rows_of
-from ..layout import Layout, error_curve
+from ..forms import indicated, most_repeats, recorded, repeats_across
+from ..layout import Layout
 from ..notation import amount, in_unit
 from ..rounding import places_in
 
@@ -81,16 +82,14 @@ class FlowHood(Layout[FlowHoodJob]):
         """Table B.1: the standard's line above the hood's, with the repeats across."""
         _, standard, meter, error, expanded, *_ = self.stated(result)
         lines = ((indicated(reference(job), readings), standard), (recorded(readings, "meter")[0], meter))
-        repeats = range(max(len(rows_of(point)) for point in result.points))
+        count = most_repeats(result.points)
         rows: list[list[Cell]] = []
         for point in result.points:
-            taken = rows_of(point)
             for entry, mean in lines:
                 own = [field.cell(point) if mean is standard else "" for field in (POINT, error, expanded)]
-                across = [entry.cell(taken[index]) if index < len(taken) else None for index in repeats]
                 label = phrase("{} ({})", "{}（{}）", mean.label, entry.heading.unit)
-                rows.append([own[0], label, *across, mean.cell(point), *own[1:]])
-        numbered = (Heading(phrase("Reading {}", "次数 {}", str(index + 1))) for index in repeats)
+                rows.append([own[0], label, *repeats_across(entry, point, count), mean.cell(point), *own[1:]])
+        numbered = (Heading(phrase("Reading {}", "次数 {}", str(index + 1))) for index in range(count))
         average = Heading(Text("Mean", "平均值"), "m³/h")
         return [Grid(None, [POINT.heading, Heading(""), *numbered, average, error.heading, expanded.heading], rows)]
 

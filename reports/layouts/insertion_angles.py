@@ -12,9 +12,10 @@ from ...config.jobs.insertion_angles import InsertionAnglesJob
 from .. import fields
 from ..blocks import Block, Cell, Fact, Grid, Heading, Shown, given, phrase
 from ..charts import Chart, Curve, Map, Panel
+from ..curves import series
 from ..fields import COEFFICIENT, PITCH, YAW, Field, grid, uncertainty_fields
-from ..forms import indicated, recorded, side_by_side
-from ..layout import Layout, series
+from ..forms import Form, indicated, recorded
+from ..layout import Layout
 from ..notation import titled
 from . import insertion
 
@@ -119,7 +120,8 @@ class InsertionAngles(Layout[InsertionAnglesJob]):
     def form(self, job: InsertionAnglesJob, readings: Readings, result: Result) -> list[Block]:
         entries = [indicated(reference(job), readings), *recorded(readings, "meter")]
         after = (fields.STANDARD_SPEED, COEFFICIENT, fields.REPEATABILITY, _EXPANDED[0])
-        return [side_by_side(_title(label, at), at, _PLACE, entries, after) for label, at in _by_speed(result).items()]
+        form = Form(_PLACE, entries, after)
+        return [form.side_by_side(at, _title(label, at)) for label, at in _by_speed(result).items()]
 
 
 def _cut(result: Result, name: str, title: Text, along: Field, held: Field) -> Curve:

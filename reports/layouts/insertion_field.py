@@ -14,10 +14,11 @@ from ...config.jobs.insertion_field import InsertionFieldJob
 from .. import fields
 from ..blocks import Block, Fact, Facts, Grid, Heading, Shown, given, phrase
 from ..charts import Chart, Curve
+from ..curves import series
 from ..duct import section_facts, straight_lengths
-from ..fields import COEFFICIENT, ERROR, PITCH, YAW, Field, grid, uncertainty_fields
-from ..forms import Entry, recorded, rows_of, side_by_side
-from ..layout import Layout, series
+from ..fields import COEFFICIENT, ERROR, PITCH, YAW, Field, brief_grid, grid, uncertainty_fields
+from ..forms import Entry, Form, recorded, rows_of
+from ..layout import Layout
 from ..notation import in_unit, span, with_symbol
 from . import insertion, traverse
 
@@ -86,7 +87,7 @@ class InsertionField(Layout[InsertionFieldJob]):
         return [grid(None, self.point_fields, result.points), traverses]
 
     def brief(self, result: Result) -> list[Grid]:
-        return [grid(None, [field for field in self.point_fields if not field.detail], result.points)]
+        return [brief_grid(self.point_fields, result.points)]
 
     def curve(self, result: Result) -> Curve:
         """K of each group, or the speeds so far while the first is not whole."""
@@ -143,7 +144,7 @@ class InsertionField(Layout[InsertionFieldJob]):
             at = traverse.positions(point, laid_out)
             group = Group(job, Survey(laid_out, readings.only(rows_of(point))), readings, curves)
             entries = [_speeds(group), *recorded(readings, "meter")]
-            blocks.append(side_by_side(None, at, before, entries, (PITCH, YAW, traverse.AXIAL)))
+            blocks.append(Form(before, entries, (PITCH, YAW, traverse.AXIAL)).side_by_side(at))
         return [*blocks, *self.tables(result)]
 
 

@@ -11,10 +11,11 @@ from ...config.jobs.insertion_flow import InsertionFlowJob, SimulatedSpeeds
 from .. import fields
 from ..blocks import Block, Fact, Grid, given, joined, phrase
 from ..charts import Chart, Curve
+from ..curves import error_curve, series
 from ..duct import AREA, SHAPE, SHAPES, straight_lengths
-from ..fields import COEFFICIENT, POINT, Field, grid, uncertainty_fields
-from ..forms import indicated, recorded, side_by_side
-from ..layout import Layout, error_curve, series
+from ..fields import COEFFICIENT, POINT, Field, brief_grid, grid, uncertainty_fields
+from ..forms import Form, indicated, recorded
+from ..layout import Layout
 from ..notation import in_unit, titled
 from . import insertion
 
@@ -64,7 +65,7 @@ class InsertionFlow(Layout[InsertionFlowJob]):
         return [grid(None, self.point_fields, result.points), factors]
 
     def brief(self, result: Result) -> list[Grid]:
-        main = grid(None, [field for field in self.point_fields if not field.detail], result.points)
+        main = brief_grid(self.point_fields, result.points)
         return [main, self.tables(result)[1]] if _has_factors(result) else [main]
 
     def curve(self, result: Result) -> Curve:
@@ -105,7 +106,7 @@ class InsertionFlow(Layout[InsertionFlowJob]):
 
     def form(self, job: InsertionFlowJob, readings: Readings, result: Result) -> list[Block]:
         entries = [indicated(reference(job), readings), *recorded(readings, "meter")]
-        return [side_by_side(None, result.points, [POINT], entries, ()), *self.tables(result)]
+        return [Form([POINT], entries).side_by_side(result.points), *self.tables(result)]
 
 
 def _site(job: InsertionFlowJob) -> list[Fact]:

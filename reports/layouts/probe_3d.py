@@ -12,9 +12,10 @@ from ...config.jobs.probe_3d import Probe3dJob
 from .. import fields
 from ..blocks import Block, Fact, Grid, given
 from ..charts import Chart, Curve, Series
-from ..fields import Field, grid, uncertainty_fields
-from ..forms import one_below_another, recorded
-from ..layout import Layout, series
+from ..curves import series
+from ..fields import Field, brief_grid, grid, uncertainty_fields
+from ..forms import Form, recorded
+from ..layout import Layout
 from ..notation import span, titled
 from . import insertion
 
@@ -74,7 +75,7 @@ class Probe3d(Layout[Probe3dJob]):
         return [grid(None, _curve_fields(result), _of(result, "fit")), checks]
 
     def brief(self, result: Result) -> list[Grid]:
-        curves = grid(None, [field for field in _curve_fields(result) if not field.detail], _of(result, "fit"))
+        curves = brief_grid(_curve_fields(result), _of(result, "fit"))
         return [curves, *(table for table in self.tables(result)[1:] if table.rows)]
 
     def curve(self, result: Result) -> Curve:
@@ -89,10 +90,7 @@ class Probe3d(Layout[Probe3dJob]):
 
     def form(self, job: Probe3dJob, readings: Readings, result: Result) -> list[Block]:
         entries = recorded(readings, "dynamic_pressure", *HOLES)
-        return [
-            one_below_another(None, result.points, (fields.POINT, _PART, _PITCH), entries, ()),
-            *self.tables(result),
-        ]
+        return [Form((fields.POINT, _PART, _PITCH), entries).one_below_another(result.points), *self.tables(result)]
 
 
 def _against_pitch(result: Result, y: Field) -> Curve:

@@ -8,9 +8,10 @@ from ...config.jobs.spindle import SpindleJob
 from .. import fields
 from ..blocks import Block, Fact, Heading, Shown
 from ..charts import Curve
+from ..curves import error_curve
 from ..fields import ERROR, POINT, REPEATABILITY, STANDARD_FLOW, uncertainty_fields
-from ..forms import Entry, indicated, one_below_another, recorded
-from ..layout import Layout, error_curve
+from ..forms import Entry, Form, indicated, recorded
+from ..layout import Layout
 
 _EXPANDED = uncertainty_fields("pct")
 _MEDIUM = Text("Calibration medium", "校准介质")
@@ -47,7 +48,7 @@ class Spindle(Layout[SpindleJob]):
         single = Entry(Heading(Text("Single error", "单次示值误差"), "%"), error)
         entries = [*recorded(readings, "meter", "dp"), indicated(standard, readings), single]
         after = (ERROR, REPEATABILITY, _EXPANDED[0])
-        return [one_below_another(None, result.points, (POINT, STANDARD_FLOW), entries, after)]
+        return [Form((POINT, STANDARD_FLOW), entries, after).one_below_another(result.points)]
 
 
 LAYOUT = Spindle()

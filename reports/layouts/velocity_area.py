@@ -8,16 +8,17 @@ from statistics import fmean
 from ...analysis.findings import Text
 from ...analysis.readings import Readings, by_part
 from ...analysis.result import Point, Result
-from ...analysis.velocity_area import layout, speed_of
+from ...analysis.velocity_area import by_point, layout, speed_of
 from ...config.jobs.velocity_area import VelocityAreaJob
 from ...config.sections import Section
 from .. import fields
 from ..blocks import Block, Cell, Fact, Grid, Heading, Shown, given, joined, phrase
 from ..charts import Chart, Curve
+from ..curves import error_curve
 from ..duct import section_facts, straight_lengths
 from ..fields import ERROR, STANDARD_FLOW, YAW, Field, decision_fields, grid, uncertainty_fields
-from ..forms import Entry, recorded, side_by_side
-from ..layout import Layout, error_curve
+from ..forms import Entry, Form, recorded
+from ..layout import Layout
 from ..notation import in_unit
 from . import traverse
 
@@ -142,11 +143,9 @@ class VelocityArea(Layout[VelocityAreaJob]):
         traversed, steady = by_part(readings, "traverse", "stability")
         speed = Entry(Heading(Text("Speed", "测点流速"), "m/s"), lambda row: Shown(speed_of(job, row), 3))
         entries, laid_out = [*recorded(traversed, "dp"), speed], layout(job)
-        before, after = (traverse.LINE, traverse.POSITION, traverse.DEPTH), (YAW, traverse.AXIAL)
+        form = Form((traverse.LINE, traverse.POSITION, traverse.DEPTH), entries, (YAW, traverse.AXIAL))
         traverses = (
-            side_by_side(
-                phrase("Traverse at {}", "{}", _name(at)), traverse.positions(at, laid_out), before, entries, after
-            )
+            form.side_by_side(traverse.positions(at, laid_out), phrase("Traverse at {}", "{}", _name(at)))
             for at in result.points
         )
         flows, stability = self.tables(result)
@@ -167,7 +166,7 @@ def _sizes(section: Section) -> Iterator[Grid]:
 
 def _series(steady: Readings, speed: Entry) -> Grid:
     """Appendix 9: the speeds at each flow, in a column."""
-    flows = steady.by("point") if steady.has("point") else {1: steady}
+    flows = by_point(steady)
     headings = [Heading(phrase("Point {}", "流量点 {}", str(label)), "m/s") for label in flows]
     columns = [[speed.cell(row) for row in rows] for rows in flows.values()]
     rows: list[list[Cell]] = [[Shown(number, 0), *row] for number, row in enumerate(zip_longest(*columns), 1)]

@@ -12,9 +12,10 @@ from ...config.jobs.velocity_meter import VelocityMeterJob
 from .. import fields
 from ..blocks import Block, Cell, Fact, Heading, Shown, given, phrase
 from ..charts import Chart, Curve
+from ..curves import error_curve, series
 from ..fields import ERROR, REPEATABILITY, Field, absolute_U, decision_fields, uncertainty_fields
-from ..forms import Entry, one_below_another, recorded
-from ..layout import Layout, error_curve, series
+from ..forms import Entry, Form, recorded
+from ..layout import Layout
 from ..notation import in_unit, span, titled
 
 _POINT = Field("point", Text("Point", "检定点"))
@@ -141,7 +142,7 @@ class VelocityMeter(Layout[VelocityMeterJob]):
 
         columns = [name for name in readings.units if name not in _NOT_ON_FORM and not name.endswith("_raw")]
         each = Entry(Heading("K_ij", "1/L" if job.meter.is_type_a else ""), ratio)
-        repeats = one_below_another(None, result.points, [_POINT], [*recorded(readings, *columns), each], ())
+        repeats = Form([_POINT], [*recorded(readings, *columns), each]).one_below_another(result.points)
         return [repeats, *self.tables(result)]
 
 
