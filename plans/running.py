@@ -63,6 +63,7 @@ def run_sweep(
             if record.uid is not None:
                 yield from record.note("end", Text(f"Stopped: {reason}", f"测量中止：{reason}"))
             yield from record.close("abort" if interrupted else "fail", reason)
+        yield Msg("rewindable", None, rewindable)
         raise error from None
     for record in records:
         yield from record.close("success")

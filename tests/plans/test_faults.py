@@ -56,6 +56,13 @@ def test_a_lasting_fault_ends_the_job_safe_and_names_the_instrument(role, fault,
     assert "unfinished" in codes(run.result)
 
 
+def test_a_failed_calibration_leaves_the_engine_able_to_rewind_stock_plans():
+    """Otherwise a later scan that is paused in the middle of a move would go on from where the stage stopped."""
+    with bench_for(JOB, timeout=0.2) as bench:
+        failing(bench, JOB, after_reading(1, lambda: bench.rig.emulators["meter"].inject("over-range", None)), "meter")
+        assert bench.RE.rewindable
+
+
 def test_a_fault_within_a_weighing_has_that_repeat_taken_again(tmp_path):
     job = job_of("velocity-meter-turbine-weighing", scan={"points": ["20 m3/h"], "warm_up": "0 s"})
     with bench_for(job, timeout=0.3) as bench, stored(bench, tmp_path) as store:
