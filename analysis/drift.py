@@ -1,5 +1,6 @@
 """How a meter has moved from one calibration to the next, and when it is due again."""
 
+import calendar
 import datetime
 import math
 from collections.abc import Iterator
@@ -59,7 +60,13 @@ def drift(earlier: Result, later: Result) -> dict[str, Any] | None:
 def due(result: Result, date: datetime.date) -> datetime.date | None:
     """The day before the anniversary: after a passed verification's interval, or a calibration's suggested year."""
     years = 1 if result.verdict is None else result.summary.get("interval_years") if result.verdict == "pass" else None
-    if not years:
-        return None
-    first_of_month = date.replace(year=date.year + years, day=1)
-    return first_of_month + datetime.timedelta(days=date.day - 2)
+    return last_day(date, 12 * years) if years else None
+
+
+def last_day(date: datetime.date, months: int) -> datetime.date:
+    """The last day of an interval of `months` that begins on `date`."""
+    year, month = divmod(12 * date.year + date.month - 1 + months, 12)
+    if year > datetime.MAXYEAR:
+        return datetime.date.max
+    days = min(date.day - 1, calendar.monthrange(year, month + 1)[1])
+    return datetime.date(year, month + 1, 1) + datetime.timedelta(days - 1)

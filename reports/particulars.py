@@ -1,9 +1,9 @@
 """Who, what, when, where and with what: the parts that certificate, record and digital certificate share."""
 
-import calendar
 import datetime
 from collections.abc import Iterator
 
+from ..analysis.drift import last_day
 from ..analysis.findings import Text
 from ..analysis.rules import room
 from ..config.fields import Table
@@ -163,11 +163,7 @@ def valid_until(dossier: Dossier) -> datetime.date | None:
     date, months = dossier.job.record.date, interval(dossier)
     if dossier.result.verdict != "pass" or date is None or months is None:
         return None
-    year, month = divmod(12 * date.year + date.month - 1 + months, 12)
-    if year > datetime.MAXYEAR:
-        return datetime.date.max
-    days = min(date.day - 1, calendar.monthrange(year, month + 1)[1])
-    return datetime.date(year, month + 1, 1) + datetime.timedelta(days - 1)
+    return last_day(date, months)
 
 
 def revision(dossier: Dossier) -> Text | None:
