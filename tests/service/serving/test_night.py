@@ -203,7 +203,7 @@ def test_a_question_that_nobody_answers_fails_its_job():
             with pytest.raises(RunError, match="nobody answered"):
                 bench.RE(calibrate(session, job))
         assert is_safe(bench.rig)
-    assert [question and question["en"] for question in posted] == ["meter (m3/h): ", None]
+    assert [question and question["en"] for question in posted] == ["point 1, repeat 1: meter (m3/h): ", None]
 
 
 def test_a_worker_that_is_killed_is_replaced_and_its_job_carried_on(shared_bench, tmp_path):
