@@ -10,8 +10,8 @@ from pydantic import BeforeValidator, Field
 
 from .fields import Table
 from .files import read_toml
-from .job import Job, parse_live_job
-from .job_files import read_job
+from .job import Job
+from .job_files import load_live_job
 
 
 def _start(value: object) -> object:
@@ -52,13 +52,13 @@ def load_campaign(paths: Sequence[Path], stored: Callable[[str], dict[str, Any]]
     for path in paths:
         document = read_toml(path)
         if "jobs" not in document.data:
-            sweeps.append((parse_live_job(read_job(path, stored)),))
+            sweeps.append((load_live_job(path, stored),))
             continue
         file = document.validate(CampaignFile)
         if file.start is not None and sweeps:
             raise document.error(("start",), "a campaign with a start time must be the first file")
         start = start if file.start is None else _next(file.start)
-        sweeps += [tuple(parse_live_job(read_job(path.parent / name, stored)) for name in names) for names in file.jobs]
+        sweeps += [tuple(load_live_job(path.parent / name, stored) for name in names) for names in file.jobs]
     return Campaign(tuple(sweeps), start)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from .errors import InputError
 from .files import Document, decode, read_bytes, read_toml
-from .job import Job, NamedResult, parse_job
+from .job import Job, NamedResult, parse_job, parse_live_job
 
 
 def read_job(path: Path, stored: Callable[[str], dict[str, Any]] | None = None) -> Document:
@@ -41,6 +41,11 @@ def read_job(path: Path, stored: Callable[[str], dict[str, Any]] | None = None) 
 def load_job(path: str | Path, stored: Callable[[str], dict[str, Any]] | None = None) -> Job:
     """The validated job in a file."""
     return parse_job(read_job(Path(path), stored))
+
+
+def load_live_job(path: str | Path, stored: Callable[[str], dict[str, Any]] | None) -> Job:
+    """The job in a file, whose [standard] may still lack what a bench will supply."""
+    return parse_live_job(read_job(Path(path), stored))
 
 
 def _read_result(path: Path) -> dict[str, Any]:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from ..config.job import Job, parse_live_job
-from ..config.job_files import read_job
+from ..config.job import Job
+from ..config.job_files import load_live_job
 from ..devices.bench import Bench
 from .checklist import answered
 from .preparation import prepare
@@ -21,9 +21,7 @@ def calibrate(bench: Bench, job: Jobs, *, md: Mapping[str, Any] | None = None) -
     `job` is a job file, a job, or a list of them for meters in series. `md` goes into each start document.
     Whatever ends the plan, the flow is stopped and the stage is left safe.
     """
-    jobs = loaded(job, bench.stored_result)
-    for index, each in enumerate(prepare(bench, jobs).jobs):
-        jobs[index] = yield from answered(bench, each)
+    jobs = yield from answered(bench, loaded(job, bench.stored_result))
     uids: list[str | None] = [None] * len(jobs)
     yield from run_sweep(prepare(bench, jobs), [None] * len(jobs), [md or {}] * len(jobs), uids)
     return [uid for uid in uids if uid]
@@ -31,7 +29,7 @@ def calibrate(bench: Bench, job: Jobs, *, md: Mapping[str, Any] | None = None) -
 
 def loaded(job: Jobs, stored: Callable[[str], dict[str, Any]] | None) -> list[Job]:
     named = [job] if isinstance(job, Job | str | Path) else job
-    return [each if isinstance(each, Job) else parse_live_job(read_job(Path(each), stored)) for each in named]
+    return [each if isinstance(each, Job) else load_live_job(each, stored) for each in named]
 
 
 class ProcedurePlan(Protocol):

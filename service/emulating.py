@@ -8,8 +8,7 @@ from typing import Any
 import tomli_w
 
 from ..config.errors import InputError, suggest
-from ..config.job import parse_live_job
-from ..config.job_files import read_job
+from ..config.job_files import load_live_job
 from ..devices.clock import RealClock
 from ..records.files import unwritable, write_whole
 from ..sim.rig import Rig
@@ -27,7 +26,7 @@ def serve_emulators(
     speed: float,
     faults: Sequence[str],
 ) -> Iterator[Rig]:
-    jobs = [parse_live_job(read_job(path, stored)) for path in job_files or [DEMO_JOB]]
+    jobs = [load_live_job(path, stored) for path in job_files or [DEMO_JOB]]
     with Rig(jobs, RealClock(speed), seed) as rig:
         for fault in faults:
             _inject(rig, fault)

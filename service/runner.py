@@ -117,10 +117,8 @@ def _with_checklists(engine: RunEngine, session: Session, agenda: Agenda) -> Age
 
     def questions() -> Plan[None]:
         for entry in agenda.entries:
-            jobs = []
-            for job in prepare(session, entry.jobs).jobs:
-                jobs.append((yield from answered(session, job)))
-            entries.append(replace(entry, jobs=tuple(jobs)))
+            jobs = yield from answered(session, entry.jobs)
+            entries.append(replace(entry, jobs=jobs))
 
     try:
         engine(questions())

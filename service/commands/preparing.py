@@ -50,11 +50,10 @@ def points(
 ) -> None:
     """Show a job's set points, or its probe positions."""
     from ...analysis.reduction import analysis_of
-    from ...config.job import parse_live_job
-    from ...config.job_files import read_job
+    from ...config.job_files import load_live_job
     from ..results import stored_results
 
-    job = parse_live_job(read_job(job_file, stored_results(store)))
+    job = load_live_job(job_file, stored_results(store))
     rows = analysis_of(job).points(job)
     if drawing is not None:
         from ...reports.drawing import write_drawing
